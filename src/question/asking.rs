@@ -157,13 +157,13 @@ impl Question {
         if settings.swaps_players && settings.player1.is_empty() {
             match_players(&mut games, meter)?;
         }
-        let listing = match settings.has_declared_values {
+        // Only the states of a specification tell whether it has chance.
+        let listing = match settings.has_declared_values && settings.relation != Relation::Strong {
             true => Listing::Never,
             false => Listing::Always,
         };
         let sides = Sides::new(&games, &options, listing, meter)?;
         settings.propositions.clone_from(&sides.propositions);
-        settings.propositions.sort_unstable();
         Self::with_settings(sides, settings, meter)?.with_signatures(meter)
     }
 }

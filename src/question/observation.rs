@@ -1,10 +1,13 @@
 //! Making what the caller observes into propositions: labels given as expressions, variables, and
 //! refinement mappings.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::iter::repeat;
+
 use super::actions::{has, sorted};
 use super::options::Options;
 use crate::base::policy::check::SMALL_SPEC;
-use crate::base::{Buffer, Error, Meter, Result, nearest};
+use crate::base::{Buffer, Error, Interner, Meter, Result, nearest};
 use crate::language::program::expression::Type;
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System, values_of};
@@ -12,6 +15,14 @@ use crate::model::{Kind, Model};
 
 /// A variable with more values in the specification is compared bit by bit.
 const MAX_VALUES: usize = 32;
+
+/// Defining a label takes a pass over its component, so more labels than this are defined at once.
+const FEW_LABELS: usize = 32;
+
+/// A name and an expression.
+type Label = (String, String);
+/// Variables, each with the first component that has it.
+type Owners = BTreeMap<String, usize>;
 
 /// When the states of a specification that has programs are listed as the question is put.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,13 +44,13 @@ pub(super) struct Sides {
     /// The specification as the caller gave it.
     pub(super) given_spec: System,
     /// For the system and the specification, each label that is defined here, with its expression.
-    pub(super) definitions: [Vec<(String, String)>; 2],
+    pub(super) definitions: [Vec<Label>; 2],
     /// What the caller names, if anything, sorted.
     pub(super) named: Option<Vec<String>>,
     /// The same, with each variable replaced by the propositions that stand for it.
     pub(super) propositions: Vec<String>,
     /// The variables of the specification that are matched by value.
-    pub(super) matched: Vec<String>,
+    pub(super) matched: BTreeSet<String>,
     /// The stochastic games that were lowered without a look at their states, and so at their faults.
     pub(super) games: Vec<System>,
 }
@@ -60,9 +71,12 @@ impl Sides {
         let named = (options.observe.as_ref().or(defined.as_ref()))
             .map(sorted)
             .transpose()?;
-        let labelled = |side: &System, what: &str, labels: &[(String, String)]| {
+        let labelled = |side: &System, what: &str, labels: &[Label]| {
             let mut side = side.clone();
-            for (name, expression) in labels {
+            let are_defined = side.components().len() == 1
+                && labels.len() > FEW_LABELS
+                && define_at_once(&mut side, labels.iter(), meter)?;
+            for (name, expression) in labels.iter().filter(|_| !are_defined) {
                 side.define_label(what, name, expression, meter)?;
             }
             let is_named = |label: &str| named.as_ref().is_some_and(|names| has(names, label));
@@ -96,132 +110,273 @@ impl Sides {
             system: labelled(system, "label", &options.labels)?,
             named: None,
             propositions: Vec::new(),
-            matched: Vec::new(),
+            matched: BTreeSet::new(),
             games: Vec::new(),
         };
-        for name in named.iter().flatten() {
-            meter.tick(8 * sides.system.components().len())?;
-            sides.observe(name, meter)?;
-        }
+        sides.observe(named.as_deref().unwrap_or_default(), meter)?;
         sides.named = named;
         Ok(sides)
     }
 
     /// The variables of both sides.
-    pub(super) fn variables(&self) -> [Vec<String>; 2] {
-        let of =
-            |side: &System| Vec::from_iter(side.components().iter().flat_map(Component::variables));
-        [&self.system, &self.spec_source].map(of)
+    pub(super) fn variables(&self) -> [Owners; 2] {
+        [&self.system, &self.spec_source].map(|side| {
+            let all = side
+                .components()
+                .iter()
+                .map(Component::variables)
+                .enumerate();
+            (all.rev()
+                .flat_map(|(at, own)| own.into_iter().zip(repeat(at))))
+            .collect()
+        })
     }
 
-    /// `name` is a label, a variable of both sides, or a mapping such as `n=size`.
-    fn observe(&mut self, name: &str, meter: &Meter) -> Result<()> {
-        if self.system.has_label(name) || self.spec.find_proposition(name).is_some() {
-            self.propositions.push(name.into());
-            return Ok(());
+    /// Each name is a label, a variable of both sides, or a mapping such as `n=size`.
+    fn observe(&mut self, names: &[String], meter: &Meter) -> Result<()> {
+        let (mut terms, mut repeated, mut owners) = (BTreeMap::new(), Vec::new(), None);
+        for name in names {
+            meter.tick(8 * self.system.components().len())?;
+            let term =
+                match self.system.has_label(name) || self.spec.find_proposition(name).is_some() {
+                    true => None,
+                    false => term_for(name, owners.get_or_insert_with(|| self.variables()), meter)?,
+                };
+            match term {
+                None => self.propositions.push(name.clone()),
+                Some((variable, _)) if terms.contains_key(variable) => {
+                    repeated.push((variable, name))
+                }
+                Some((variable, term)) => _ = terms.insert(variable, term),
+            }
         }
-        let mapping = name.split_once('=');
-        let variable = mapping.map_or(name, |(variable, _)| variable.trim());
-        let has_it = |names: Vec<String>| names.iter().any(|other| other == variable);
-        let cause = match (mapping, self.variables().map(has_it)) {
-            (None, [true, true]) => return self.observe_variable(name, name, meter),
-            (Some((_, expression)), [_, true]) => {
-                // In parentheses, more than an expression could pass for one.
-                let source = format!("mapping of `{variable}`");
-                Definitions::labels(&source, &[name], expression, meter)?;
-                return self.observe_variable(variable, &format!("({})", expression.trim()), meter);
-            }
-            (None, [false, false]) => {
-                self.propositions.push(name.into());
-                return Ok(());
-            }
-            (None, [true, false]) => format!(
-                "the specification has no variable `{name}` to match the other side's by value; \
-                 observe a label that both sides define instead"
-            ),
-            (None, [false, true]) => format!(
-                "the system has no variable `{name}` to match the other side's by value; \
-                 say what stands for it with --observe '{name}=EXPR'"
-            ),
-            (Some(_), [_, false]) => format!(
-                "no model declares the proposition {name:?}, and the specification has no variable \
-                 `{variable}` to match with an expression{}",
-                nearest(variable, self.variables()[1].iter().map(String::as_str))
-            ),
-        };
-        Err(Error::Invalid(cause))
-    }
-
-    /// Defines propositions on which two states agree just if the specification's variable has the
-    /// value of the system's `term`. Only the specification's values matter: with any other, a state
-    /// of the system has none of them.
-    fn observe_variable(&mut self, name: &str, term: &str, meter: &Meter) -> Result<()> {
-        if self.matched.iter().any(|other| other == name) {
-            let cause = format!("the variable `{name}` is observed twice");
+        if let Some(owners) = owners.filter(|_| !terms.is_empty()) {
+            self.match_variables(&terms, &owners, meter)?;
+        }
+        // Beside `x`, `x=1` is one of its propositions.
+        if let Some((variable, _)) = repeated
+            .iter()
+            .find(|(_, name)| !self.system.has_label(name))
+        {
+            let cause = format!("the variable `{variable}` is observed twice");
             return Err(Error::Invalid(cause));
         }
-        self.matched.push(name.into());
-        let (value_type, mut values) = self.spec_values(name, meter)?;
-        meter.tick(16 * values.len())?;
-        values.make_set();
-        if value_type == Type::Double {
-            return Err(Error::Unsupported(format!(
-                "the variable `{name}` is no integer or Boolean, so it cannot be matched by value"
-            )));
-        }
-        let source = format!("observed variable `{name}`");
-        let mut listed = self.is_listed.then(|| System::from(self.spec.clone()));
-        let sides = [
-            (&mut self.system, term, None),
-            (&mut self.spec_source, name, listed.as_mut()),
-        ];
-        for ((side, term, listed), recorded) in sides.into_iter().zip(&mut self.definitions) {
-            let labels = match value_type {
-                Type::Bool => vec![(name.into(), term.into())],
-                _ => integer_labels(name, term, &values),
-            };
-            recorded.extend_from_slice(&labels);
-            let (names, expressions): (Vec<_>, Vec<_>) = labels.into_iter().unzip();
-            let text = expressions.join("; ");
-            let definitions = Definitions::labels(&source, &names, &text, meter)?;
-            for side in listed.into_iter().chain([side]) {
-                side.define(&definitions, meter)?;
+        self.propositions = sorted(&self.propositions)?;
+        Ok(())
+    }
+
+    /// Defines propositions on which two states agree just if each variable of the specification
+    /// has the value of the system's term. Only the specification's values matter: with any other,
+    /// a state of the system has none of them.
+    fn match_variables(
+        &mut self,
+        terms: &BTreeMap<&str, String>,
+        owners: &[Owners; 2],
+        meter: &Meter,
+    ) -> Result<()> {
+        let (mut of_system, mut of_spec) = (Vec::new(), Vec::new());
+        let values = self.spec_values(terms.keys().copied(), &owners[1], meter)?;
+        for (&variable, term) in terms {
+            let (value_type, values) = &values[variable];
+            if *value_type == Type::Double {
+                return Err(Error::Unsupported(format!(
+                    "the variable `{variable}` is no integer or Boolean, so it cannot be matched by value"
+                )));
             }
-            // Both sides give the same names.
-            self.propositions.retain(|other| !names.contains(other));
-            self.propositions.extend(names);
+            let observed = |term: &str, owners: &Owners| Observed {
+                variable,
+                owner: owners.get(term).copied(),
+                labels: match value_type {
+                    Type::Bool => vec![(variable.into(), term.into())],
+                    _ => integer_labels(variable, term, values),
+                },
+            };
+            of_system.push(observed(term, &owners[0]));
+            of_spec.push(observed(variable, &owners[1]));
+            self.matched.insert(variable.into());
         }
-        self.spec = match listed {
-            Some(listed) => listed.explore_whole(None, meter)?,
-            None => System::of_models(&self.spec_source.signatures(meter)?)?
-                .explore_whole(Some(self.spec.kind()), meter)?,
+        for (recorded, all) in self.definitions.iter_mut().zip([&of_system, &of_spec]) {
+            recorded.extend(all.iter().flat_map(|one| &one.labels).cloned());
+        }
+        // Both sides give the same names.
+        let labels = of_spec.iter().flat_map(|one| &one.labels);
+        self.propositions
+            .extend(labels.map(|label| label.0.clone()));
+        define_observed(&mut self.system, &mut of_system, meter)?;
+        define_observed(&mut self.spec_source, &mut of_spec, meter)?;
+        self.spec = if self.is_listed {
+            let mut listed = System::from(self.spec.clone());
+            define_observed(&mut listed, &mut of_spec, meter)?;
+            listed.explore_whole(None, meter)?
+        } else {
+            let outline = System::of_models(&self.spec_source.signatures(meter)?)?;
+            outline.explore_whole(Some(self.spec.kind()), meter)?
         };
         Ok(())
     }
 
-    /// The type and the values of a variable of the specification. If that is not listed they are
-    /// the declared ones, of which a wide range needs only its ends.
-    fn spec_values(&self, name: &str, meter: &Meter) -> Result<(Type, Buffer<i32>)> {
-        let has_it = |part: &&Component| part.variables().iter().any(|other| other == name);
-        let owner = self.spec_source.components().iter().find(has_it);
-        let model = match owner.filter(|_| !self.is_listed) {
-            Some(Component::Program(program)) => {
-                let position = program.variables().take_while(|&other| other != name);
-                let index = program.scope.variables[position.count()];
-                let variable = &program.code.variables[index as usize];
-                let values = (variable.low..=variable.high).take(MAX_VALUES);
-                let value_type = match variable.is_bool {
-                    true => Type::Bool,
-                    false => Type::Int,
-                };
-                return Ok((value_type, meter.collect(values.chain([variable.high]))?));
+    /// The types and the ascending values of variables of the specification. If that is not listed
+    /// they are the declared ones, of which a wide range needs only its ends.
+    fn spec_values<'v>(
+        &self,
+        variables: impl Iterator<Item = &'v str>,
+        owners: &Owners,
+        meter: &Meter,
+    ) -> Result<BTreeMap<&'v str, (Type, Buffer<i32>)>> {
+        let owner = |variable| (!self.is_listed).then(|| owners[variable]);
+        let (mut found, listed) = (BTreeMap::new(), self.spec.clone().into());
+        for same in meter
+            .set(variables.map(|v| (owner(v), v)))?
+            .chunk_by(|a, b| a.0 == b.0)
+        {
+            let names = meter.collect(same.iter().map(|entry| entry.1))?;
+            match same[0]
+                .0
+                .map_or(&listed, |owner| &self.spec_source.components()[owner])
+            {
+                Component::Program(program) => {
+                    for (name, index) in names
+                        .iter()
+                        .filter_map(|&n| Some((n, program.find_variable(n)?)))
+                    {
+                        let variable = &program.code.variables[index as usize];
+                        let values = (variable.low..=variable.high).take(MAX_VALUES);
+                        let value_type = if variable.is_bool {
+                            Type::Bool
+                        } else {
+                            Type::Int
+                        };
+                        found.insert(
+                            name,
+                            (value_type, meter.set(values.chain([variable.high]))?),
+                        );
+                    }
+                }
+                Component::Model(model) => {
+                    let mut seen =
+                        meter.collect(names.iter().map(|_| Interner::new(meter.account())))?;
+                    let note = |row: &[f64]| {
+                        (seen.iter_mut().zip(row))
+                            .try_for_each(|(all, &v)| all.intern(v as i32, meter).map(drop))
+                    };
+                    let types = values_of(model, &names, note, meter)?;
+                    for ((&name, &value_type), values) in
+                        names.iter().zip(types.iter()).zip(seen.iter())
+                    {
+                        found.insert(name, (value_type, meter.set(values.iter().copied())?));
+                    }
+                }
             }
-            Some(Component::Model(model)) => model,
-            None => &self.spec,
-        };
-        let (value_type, values) = values_of(model, name, meter)?;
-        Ok((value_type, meter.collect(values.iter().map(|&v| v as i32))?))
+        }
+        Ok(found)
     }
+}
+
+/// The variable of the specification that a name asks to match, if any, and the system's term for it.
+fn term_for<'n>(
+    name: &'n str,
+    owners: &[Owners; 2],
+    meter: &Meter,
+) -> Result<Option<(&'n str, String)>> {
+    let mapping = name.split_once('=');
+    let variable = mapping.map_or(name, |(variable, _)| variable.trim());
+    let cause = match (
+        mapping,
+        owners.each_ref().map(|side| side.contains_key(variable)),
+    ) {
+        (None, [false, false]) => return Ok(None),
+        (None, [true, true]) => return Ok(Some((name, name.into()))),
+        (Some((_, expression)), [_, true]) => {
+            // In parentheses, more than an expression could pass for one.
+            let source = format!("mapping of `{variable}`");
+            Definitions::labels(&source, &[name], expression, meter)?;
+            return Ok(Some((variable, format!("({})", expression.trim()))));
+        }
+        (None, [true, false]) => format!(
+            "the specification has no variable `{name}` to match the other side's by value; \
+             observe a label that both sides define instead"
+        ),
+        (None, [false, true]) => format!(
+            "the system has no variable `{name}` to match the other side's by value; \
+             say what stands for it with --observe '{name}=EXPR'"
+        ),
+        (Some(_), [_, false]) => format!(
+            "no model declares the proposition {name:?}, and the specification has no variable \
+             `{variable}` to match with an expression{}",
+            nearest(variable, owners[1].keys().map(String::as_str))
+        ),
+    };
+    Err(Error::Invalid(cause))
+}
+
+/// The labels that stand for a variable of the specification, on one side.
+struct Observed<'a> {
+    variable: &'a str,
+    /// The component that they read, unless they are of a mapping.
+    owner: Option<usize>,
+    labels: Vec<Label>,
+}
+
+fn define_observed(side: &mut System, all: &mut [Observed], meter: &Meter) -> Result<()> {
+    // Labels that are defined together would join their components.
+    let is_lone = side.components().len() == 1;
+    let owner = |one: &Observed| if is_lone { Some(0) } else { one.owner };
+    all.sort_unstable_by_key(|one| (owner(one), one.variable));
+    for same in all.chunk_by(|a, b| owner(a).is_some() && owner(a) == owner(b)) {
+        let labels = same.iter().flat_map(|one| &one.labels);
+        if same.len() <= FEW_LABELS || !define_at_once(side, labels, meter)? {
+            for Observed {
+                variable, labels, ..
+            } in same
+            {
+                define(
+                    side,
+                    &format!("observed variable `{variable}`"),
+                    labels,
+                    meter,
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether the labels could be defined together. If not, one by one they tell which is wrong.
+fn define_at_once<'l>(
+    side: &mut System,
+    labels: impl Iterator<Item = &'l Label> + Clone,
+    meter: &Meter,
+) -> Result<bool> {
+    let names = meter.set(
+        labels
+            .clone()
+            .map(|label| &label.0)
+            .filter(|name| !name.is_empty()),
+    )?;
+    // One that reads another must come after it.
+    if names.len() < labels.clone().count() || labels.clone().any(|label| label.1.contains('"')) {
+        return Ok(false);
+    }
+    match define(side, "labels", labels, meter) {
+        Err(Error::Invalid(_) | Error::Syntax(..) | Error::Unsupported(_)) => Ok(false),
+        defined => defined.map(|()| true),
+    }
+}
+
+fn define<'l>(
+    side: &mut System,
+    source: &str,
+    labels: impl IntoIterator<Item = &'l Label>,
+    meter: &Meter,
+) -> Result<()> {
+    let (names, expressions): (Vec<_>, Vec<_>) = labels
+        .into_iter()
+        .map(|(name, text)| (name, &**text))
+        .unzip();
+    // An expression may end in a comment.
+    let text = expressions.join("\n; ");
+    side.define(&Definitions::labels(source, &names, &text, meter)?, meter)
+        .map(drop)
 }
 
 /// Labels, named after a variable, that tell which of its ascending `values` a term has.

@@ -143,14 +143,15 @@ impl Settings {
         let declared = || models().flat_map(Model::propositions);
         let is_unknown = |name: &&String| models().all(|m| m.find_proposition(name).is_none());
         if let Some(name) = sides.propositions.iter().find(is_unknown) {
-            let variables = sides.variables().concat();
-            let hint = nearest(name, declared().chain(variables.iter().map(String::as_str)));
+            let variables = sides.variables();
+            let variables = variables.iter().flat_map(|side| side.keys());
+            let hint = nearest(name, declared().chain(variables.map(String::as_str)));
             return Err(Error::invalid(format!(
                 "no model declares the proposition {name:?}, or has such a variable{hint}"
             )));
         }
         let propositions = match sides.named {
-            Some(_) => sorted(&sides.propositions)?,
+            Some(_) => sides.propositions.clone(),
             None => sorted(declared().filter(|name| ![INIT, DEADLOCK].contains(name)))?,
         };
         let has_only_actions =

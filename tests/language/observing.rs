@@ -243,3 +243,46 @@ fn a_certificate_records_its_labels_unless_the_caller_defines_them() {
             .is_err()
     );
 }
+
+/// So many are defined at once.
+#[test]
+fn each_of_many_variables_and_labels_is_observed() {
+    let flags = |first: usize, raised: usize| {
+        let all =
+            (first..first + 40).map(|i| format!("f{i} : [0..1] init {};", u8::from(i == raised)));
+        format!(
+            "module m{first} {} [] true -> true; endmodule",
+            String::from_iter(all)
+        )
+    };
+    let both = |raised| {
+        let mut both = System::new();
+        for first in [0, 40] {
+            both.push("", program(&flags(first, raised)));
+        }
+        both
+    };
+    let mut by_value = Options::default();
+    by_value.observe = Some(Vec::from_iter((0..80).map(|i| format!("f{i}"))));
+    let mut by_label = Options::default();
+    by_label.labels =
+        Vec::from_iter((0..40).map(|i| (format!("l{i}"), format!("f{i}=1 // raised"))));
+    by_label.spec_labels = by_label.labels.clone();
+    for (raised, expected) in [
+        (0, Verdict::Fails),
+        (39, Verdict::Fails),
+        (79, Verdict::Fails),
+        (80, Verdict::Holds),
+    ] {
+        let outcome = decide(&both(raised), &both(80), &by_value).unwrap();
+        assert_eq!(outcome.verdict(), expected);
+        assert_eq!(outcome.question().system().len(), 2);
+        let (own, lowered) = (system(&flags(0, raised)), system(&flags(0, 80)));
+        let outcome = decide(&own, &lowered, &by_label).unwrap();
+        assert_eq!(outcome.verdict() == Verdict::Fails, raised < 40);
+    }
+    by_label.labels[7].1 = "g=1".into();
+    let own = system(&flags(0, 0));
+    let error = decide(&own, &own, &by_label).unwrap_err().to_string();
+    assert!(error.contains("label \"l7\""), "{error}");
+}

@@ -27,12 +27,25 @@ pub(super) fn tabulate(
     let (model, graph) = (&product.model, product.model.graph());
     let (mut names, mut columns) = (Draft::empty(ModelType::Mdp, meter)?, meter.buffer());
     names.code.sources.add(Source::new("", &[]), meter)?;
+    let sides = involved.iter().enumerate();
+    let written = meter.try_collect(sides.map(|(side, &index)| {
+        let variables = providers
+            .iter()
+            .filter_map(|&(mention, provider)| match provider {
+                Provider::Component(owner, name) if owner == index && !mention.is_label => {
+                    Some(name)
+                }
+                _ => None,
+            });
+        let variables = meter.set(variables.filter(|_| product.fragments[side].is_none()))?;
+        Written::new(&product.parts[side], variables, meter)
+    }))?;
     for &(Mention { text, is_label, .. }, provider) in providers {
         let (value_type, values) = match provider {
             Provider::Constant(..) => continue,
             Provider::Component(index, name) => {
                 let side = involved.partition_point(|&other| other < index);
-                product.column(side, name, is_label, meter)?
+                product.column(side, name, is_label, &written[side], meter)?
             }
             Provider::Label(_) | Provider::Composition => {
                 let label = model.find_proposition(text);
@@ -83,9 +96,41 @@ pub(super) fn tabulate(
     Ok((model.with_propositions(add, meter)?, program.clone()))
 }
 
+/// What the names of a model's states say of some variables.
+struct Written<'a> {
+    variables: Buffer<&'a str>,
+    types: Buffer<Type>,
+    /// State by state.
+    values: Buffer<f64>,
+}
+
+impl<'a> Written<'a> {
+    fn new(model: &Model, variables: Buffer<&'a str>, meter: &Meter) -> Result<Self> {
+        let mut values = meter.buffer();
+        let types = values_of(
+            model,
+            &variables,
+            |row| values.extend_from_slice(row),
+            meter,
+        )?;
+        Ok(Self {
+            variables,
+            types,
+            values,
+        })
+    }
+}
+
 impl Product {
     /// Of a name that one side has.
-    fn column(&self, side: usize, name: &str, is_label: bool, meter: &Meter) -> Result<Column> {
+    fn column(
+        &self,
+        side: usize,
+        name: &str,
+        is_label: bool,
+        written: &Written,
+        meter: &Meter,
+    ) -> Result<Column> {
         let part = &self.parts[side];
         let locals = self.model.graph().states().map(|s| self.local(s, side));
         if let Some(label) = part.find_proposition(name).filter(|_| is_label) {
@@ -97,9 +142,14 @@ impl Product {
         let Some((fragment, typed)) =
             fragment.and_then(|f| Some((f, f.program.code.definition(key)?)))
         else {
-            let (value_type, values) = values_of(part, key, meter)?;
-            let values = meter.collect(locals.map(|local| values[local.index()]))?;
-            return Ok((value_type, values));
+            let missing = |_| Error::internal("a name has no values");
+            let (at, width) = (
+                written.variables.binary_search(&key).map_err(missing)?,
+                written.types.len(),
+            );
+            let values =
+                meter.collect(locals.map(|local| written.values[local.index() * width + at]))?;
+            return Ok((written.types[at], values));
         };
         let (program, mut values) = (&fragment.program, meter.buffer());
         let mut machine = Machine::new(&program.code.nodes, meter)?;
@@ -119,24 +169,38 @@ fn in_state<T>(step: Step<T>, program: &Program, model: &Model, state: StateId) 
     catch(step)?.map_err(|fault| fault.error(&program.code, Some(&model.state_name(state))))
 }
 
-/// The type of a variable and its value in each state, read from the names of the states.
-pub(crate) fn values_of(model: &Model, variable: &str, meter: &Meter) -> Result<Column> {
-    let mut common = None::<Type>;
-    let mut values = meter.buffer();
-    for state in model.graph().states() {
+/// Visits the values of some ascending `variables` in each state, as its name has them. Gives their types.
+pub(crate) fn values_of(
+    model: &Model,
+    variables: &[&str],
+    mut visit: impl FnMut(&[f64]) -> Result<()>,
+    meter: &Meter,
+) -> Result<Buffer<Type>> {
+    let mut types = meter.filled(variables.len(), None::<Type>)?;
+    let mut row = meter.buffer();
+    for state in model.graph().states().take_while(|_| !variables.is_empty()) {
         let name = model.state_name(state);
         meter.tick(1 + name.len())?;
-        let part = valuation(&name).flatten().find(|part| part.0 == variable);
-        let value = part.and_then(|(_, text)| typed_value(text));
-        common = value.and_then(|(found, _)| common.unwrap_or(found).common(found));
-        let (_, value) = value.filter(|_| common.is_some()).ok_or_else(|| {
-            Error::Invalid(format!(
-                "state {state} ({name}) gives `{variable}` no value, or one of another type"
-            ))
-        })?;
-        values.push(value)?;
+        let mut texts = meter.filled(variables.len(), None)?;
+        for (variable, text) in valuation(&name).flatten() {
+            if let Ok(at) = variables.binary_search(&variable) {
+                texts[at].get_or_insert(text);
+            }
+        }
+        row.clear();
+        for ((variable, common), text) in variables.iter().zip(types.iter_mut()).zip(texts.iter()) {
+            let value = text.and_then(typed_value);
+            *common = value.and_then(|(found, _)| common.unwrap_or(found).common(found));
+            let (_, value) = value.filter(|_| common.is_some()).ok_or_else(|| {
+                Error::Invalid(format!(
+                    "state {state} ({name}) gives `{variable}` no value, or one of another type"
+                ))
+            })?;
+            row.push(value)?;
+        }
+        visit(&row)?;
     }
-    Ok((common.unwrap_or(Type::Int), values))
+    meter.collect(types.iter().map(|common| common.unwrap_or(Type::Int)))
 }
 
 fn typed_value(text: &str) -> Option<(Type, f64)> {

@@ -2,8 +2,8 @@
 
 use super::Scrutiny;
 use crate::base::{Doubt, Meter, Remark, Result, nearest, quoted};
-use crate::language::program::Program;
-use crate::language::program::expression::{Bounds, Estimator};
+use crate::language::program::Code;
+use crate::language::program::expression::{Bounds, Condition, Estimator};
 use crate::language::system::Component;
 use crate::model::Model;
 use crate::question::settings::own_labels;
@@ -17,9 +17,13 @@ impl Scrutiny<'_> {
         let lost = self.label_lost_by_assumption();
         remarks.extend(lost.or_else(|| self.labels_that_the_system_lacks()));
         let programs = self.sides.system.components().iter();
+        let defined = (self.meter).set(self.settings.labels.iter().map(|label| &*label.0))?;
         for program in programs.filter_map(Component::as_program) {
-            for (name, _) in &self.settings.labels {
-                if let Some(value) = constant_value(program, name, self.meter)? {
+            let labels = program.disjunctions();
+            for (name, disjuncts) in labels.filter(|label| defined.binary_search(&label.0).is_ok())
+            {
+                let negation = self.meter.collect(disjuncts.map(Condition::negated))?;
+                if let Some(value) = constant_value(&program.code, &negation, self.meter)? {
                     remarks.push(Remark::warning(format!(
                         "the label {name:?} is {value} for every value in the ranges of its variables"
                     )));
@@ -88,17 +92,13 @@ impl Scrutiny<'_> {
 }
 
 /// The one value of a label that reads variables, if halving their ranges soon shows that it has
-/// no other.
-fn constant_value(program: &Program, label: &str, meter: &Meter) -> Result<Option<bool>> {
-    let code = &*program.code;
-    let disjuncts = program.scope.labels.iter();
-    let disjuncts = disjuncts.filter(|(name, _)| code.text(*name) == label);
-    let negation = meter.collect(disjuncts.map(|&(_, disjunct)| disjunct.negated()))?;
+/// no other. It is given by the conjuncts of its negation.
+fn constant_value(code: &Code, negation: &[Condition], meter: &Meter) -> Result<Option<bool>> {
     let variables = code.reads(negation.iter().map(|conjunct| conjunct.node), meter)?;
     if variables.is_empty() {
         return Ok(None);
     }
-    let mut estimator = Estimator::new(&code.nodes, &negation, meter)?;
+    let mut estimator = Estimator::new(&code.nodes, negation, meter)?;
     let declared = variables.iter().map(|&v| &code.variables[v as usize]);
     let whole = declared.map(|variable| Bounds(variable.low.into(), variable.high.into()));
     let mut boxes = vec![meter.collect(whole)?];
