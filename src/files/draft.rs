@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::LoadOptions;
 use super::detect::ModelType;
 use super::loops::remove_deadlock_loops;
 use super::mark::{self, CTMC, NO_PROBABILITIES, is_mark};
@@ -37,13 +36,13 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub(super) fn new(source: &'a str, options: &LoadOptions, meter: &'a Meter) -> Result<Self> {
+    pub(super) fn new(source: &'a str, merges_players: bool, meter: &'a Meter) -> Result<Self> {
         Ok(Self {
             source,
             meter,
             builder: Builder::within(Kind::Mdp, meter)?,
             owners: None,
-            merges_players: options.merge_players,
+            merges_players,
             state_names: None,
             marks: Names::new(meter.account())?,
             has_mixed_choice: false,

@@ -88,7 +88,7 @@ pub(crate) fn read(
     meter: &Meter,
 ) -> Result<Opened> {
     unpack(name, source, meter, |content| {
-        let draft = || Draft::new(name, options, meter);
+        let draft = || Draft::new(name, options.merge_players, meter);
         let (model, format) = match content {
             Content::Umb(archive) => (umb::read(name, archive, draft()?)?, Format::Umb),
             Content::Text(mut lines) => match detect(&mut lines)? {
