@@ -4,7 +4,7 @@ use super::counterexample::counterexample;
 use super::fixpoint::Fixpoint;
 use super::proof::pairs;
 use super::rule::Rule;
-use crate::base::policy::check::MANY_STATES;
+use crate::base::policy::check::{FEW_SPEC_STATES, MANY_STATES};
 use crate::base::policy::states::STEPS_TO_STORE;
 use crate::base::{Meter, Result};
 use crate::question::evidence::{Evidence, Operand, Proof};
@@ -130,10 +130,12 @@ impl Engine for Symbolic<'_> {
     }
 
     fn prospect(&self) -> Prospect {
-        let states = self.exploration.least_states();
-        // Explicit components are searched far faster, and often need not be searched at all.
-        let is_ahead =
-            !self.game.question.is_explicit() && states * STEPS_TO_STORE > self.spent as f64;
+        let (question, states) = (self.game.question, self.exploration.least_states());
+        // Explicit components are searched far faster, and against a large specification, finding
+        // the states is the least of the work.
+        let is_ahead = !question.is_explicit()
+            && question.spec().state_count() <= FEW_SPEC_STATES
+            && states * STEPS_TO_STORE > self.spent as f64;
         match is_ahead || states > MANY_STATES {
             true => Prospect::Good,
             false => Prospect::Fair,
