@@ -40,7 +40,7 @@ pub(crate) struct Found {
     /// For programs, the parts that it refers to. See [`on_demand`](super::on_demand).
     pub(crate) parts: Option<Vec<Part>>,
     /// The simpler question that it is about, if any.
-    pub(crate) derived: Option<Question>,
+    pub(crate) derived: Option<Box<Question>>,
 }
 
 impl Found {
@@ -54,7 +54,8 @@ impl Found {
 
     /// The evidence, and the question that it is about if that one was `asked`.
     pub(crate) fn about(self, asked: &Question) -> (Evidence, Question) {
-        (self.evidence, asked.with_evidence(self.derived, self.parts))
+        let derived = self.derived.map(|derived| *derived);
+        (self.evidence, asked.with_evidence(derived, self.parts))
     }
 }
 
@@ -122,10 +123,8 @@ pub(crate) fn subproblem<'a>(
     meter: &'a Meter,
 ) -> Result<Boxed<'a>> {
     let asked = (question, options, meter);
-    let engine = Subproblem::try_new(asked, |(question, options, meter)| {
-        start(question, options, meter)
-    });
-    Ok(Box::new(engine?))
+    let engine = Subproblem::try_new(asked, |asked| start(&asked.0, &asked.1, asked.2))?;
+    Ok(Box::new(engine))
 }
 
 impl Engine for Subproblem<'_> {

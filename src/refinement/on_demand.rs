@@ -101,14 +101,10 @@ impl Growth<'_> {
             true => u64::MAX,
             false => ALLOWANCE * self.size as u64,
         };
-        let question =
-            (self.question.over(self.parts.clone())).marking_unknown_states(self.meter)?;
-        self.round = Some(subproblem(
-            self.start,
-            question,
-            self.options.clone(),
-            self.meter,
-        )?);
+        let over = self.question.over(self.parts.clone());
+        let question = over.marking_unknown_states(self.meter)?;
+        let round = subproblem(self.start, question, self.options.clone(), self.meter)?;
+        self.round = Some(round);
         Ok(())
     }
 

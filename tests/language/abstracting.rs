@@ -673,6 +673,23 @@ fn options_for_another_way_are_refused() {
 }
 
 #[test]
+fn a_split_outlasts_a_label_that_ties_its_components() {
+    // Only the first disjunct has a value at the start, so all must be evaluated together.
+    let whole = r#"mdp
+        module a x : [0..1]; [] x=0 -> (x'=1); endmodule
+        module b y : [0..1]; [] y=0 -> (y'=1); endmodule
+        module c z : [0..1]; [] z=0 -> (z'=1); endmodule
+        label "fine" = x<2 | mod(1, y)=0 | mod(1, z)=0;"#;
+    for (split, fine) in [(1, true), (2, true), (1, false), (2, false)] {
+        let spec = format!(r#"mdp module s [] true -> true; endmodule label "fine" = {fine};"#);
+        let mut options = Options::default();
+        (options.method, options.split) = (Method::AssumeGuarantee, Some(split));
+        let outcome = decide(&system(whole), &system(&spec), &options).unwrap();
+        assert_eq!(holds(&outcome), fine);
+    }
+}
+
+#[test]
 fn a_long_chain_of_causes_does_not_take_an_iteration_each() {
     let mut text = String::from("mdp module m0 x0 : bool; [] true -> true; endmodule\n");
     for (i, cause) in (1..60).zip(0..) {

@@ -217,6 +217,33 @@ fn a_long_timer_does_not_take_an_iteration_per_tick() {
 }
 
 #[test]
+fn a_lone_component_is_reduced_once_its_checks_are_costly() {
+    const LAST: usize = 2000;
+    // Each state goes on, or falls back at random.
+    let rng = &mut Rng::with_seed(1);
+    let step = |state: usize| States::from([LAST.min(state + 1), rng.usize(..=state)]);
+    let steps = (0..=LAST).map(step).map(|all| vec![(String::new(), all)]);
+    let mut ladder = Plain {
+        initial: States::from([0]),
+        propositions: ["top".to_owned()].into(),
+        labels: vec![BTreeSet::new(); LAST + 1],
+        choices: steps.collect(),
+        ..Plain::default()
+    };
+    ladder.labels[LAST] = ladder.propositions.clone();
+    let mut broken = ladder.clone();
+    broken.choices[LAST - 1] = vec![(String::new(), States::from([0]))];
+    let mut options = Options::default();
+    options.method = Method::AssumeGuarantee;
+    let system = [ladder.build(Kind::Mdp)];
+    for (spec, holds) in [(&ladder, true), (&broken, false)] {
+        let outcome = check_verified(&system, &spec.build(Kind::Mdp), &options, holds, "ladder");
+        let statistics = outcome.statistics();
+        assert!(statistics.pairs < 20 * LAST as u64, "{statistics:?}");
+    }
+}
+
+#[test]
 fn a_reduced_model_is_bisimilar_and_minimal() {
     let budget = Budget::unlimited();
     let mut options = Options::default();

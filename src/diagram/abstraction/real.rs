@@ -222,12 +222,9 @@ impl<'a> Real<'a> {
 
     /// The condition, or false if it is seen that no valuation meets it.
     pub(super) fn unless_impossible(&mut self, condition: Term) -> Result<Term> {
-        let is_impossible =
-            (self.cases(&[condition], 0)?).is_some_and(|all| all.conditions.is_empty());
-        Ok(if is_impossible {
-            Term::FALSE
-        } else {
-            condition
+        Ok(match self.cases(&[condition], 0)? {
+            Some(cases) if cases.conditions.is_empty() => Term::FALSE,
+            _ => condition,
         })
     }
 }

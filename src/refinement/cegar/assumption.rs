@@ -17,10 +17,7 @@ use crate::language::program::explore::{Explorer, Fragment};
 use crate::language::program::expression::Machine;
 use crate::language::system::Component;
 use crate::model::graph::Descent;
-use crate::model::{
-    ActionId, Builder, DEADLOCK, Graph, INIT, Kind, Model, Origin, QuotientGraph, Signature,
-    StateId,
-};
+use crate::model::{ActionId, Builder, DEADLOCK, Graph, INIT, Kind, Model, Origin, StateId};
 use crate::question::evidence::{self, Operand, Proof};
 use crate::question::{Content, Question};
 use crate::refinement::game::{Choices, Game, Key, MayMust};
@@ -149,18 +146,14 @@ fn is_cut(fragment: &Fragment) -> bool {
 }
 
 fn leaves_the_known<'a>(replaced: impl Iterator<Item = &'a Fragment>) -> Error {
-    let cause = |fragment: &Fragment| {
-        let cause = match fragment.has_faults() {
-            true => Some("can reach a fault, such as a value out of range".into()),
-            false => {
-                is_cut(fragment).then(|| format!("has over {MAX_EXPLORED} states and transitions"))
-            }
-        };
-        Some(format!("{} {}", fragment.program.name(), cause?))
+    let causes = replaced.filter(|fragment| fragment.has_faults() || is_cut(fragment));
+    let cause = |fragment: &Fragment| match (fragment.program.name(), fragment.has_faults()) {
+        (name, true) => format!("{name} can reach a fault, such as a value out of range"),
+        (name, false) => format!("{name} has over {MAX_EXPLORED} states and transitions"),
     };
     Error::Unsupported(format!(
         "no assumption stands for these components in every context: without the others, {}",
-        Vec::from_iter(replaced.filter_map(cause)).join("; ")
+        Vec::from_iter(causes.map(cause)).join("; ")
     ))
 }
 
@@ -226,17 +219,20 @@ impl Rebuilt {
 
         let action = |choice| Some(concrete.graph.action(choice));
         let exact = exact_choices(concrete, partition, game, action, |_, _| {})?;
+        let graph = &exact.graph;
         let certain = concrete.compared_probabilities(game).and(Some(1.0));
         let mut choices = Choices::new(meter.account())?;
-        for block in exact.graph.states() {
-            for choice in exact.graph.choices(block) {
-                let successors = exact.graph.successors(choice);
+        for block in graph.states() {
+            for choice in graph.choices(block) {
+                let successors = graph.successors(choice);
                 meter.tick(successors.len())?;
-                choices.push(exact.graph.action(choice), successors, successors.len())?;
-                let shares = (exact.probabilities).get(exact.graph.targets.range(choice.index()));
+                choices.push(graph.action(choice), successors, successors.len())?;
+                let shares = (exact.probabilities).get(graph.targets.range(choice.index()));
                 (choices.probabilities).extend_from_slice(shares.unwrap_or_default())?;
             }
-            if idling.contains(block.index()) {
+            let is_loop =
+                |c| graph.action(c) == ActionId::UNNAMED && graph.successors(c) == [block];
+            if idling.contains(block.index()) && !graph.choices(block).any(is_loop) {
                 choices.push(ActionId::UNNAMED, &[block], 1)?;
                 choices.probabilities.extend(certain)?;
             }
@@ -269,17 +265,10 @@ impl Rebuilt {
         (self.quotient.initial.iter()).try_for_each(|&block| builder.add_initial_state(block))?;
         let names = self.group.alphabet.iter().map(|&a| game.action_name(a));
         let actions = meter.try_collect(names.map(|name| builder.action(name)))?;
-        // A quotient that merges no states drops the choices that are now repeated.
-        let each_alone = meter.collect(graph.states())?;
-        let probabilities = Some(self.quotient.probabilities()).filter(|all| !all.is_empty());
-        let written = QuotientGraph::new(
-            Signature::new(graph, probabilities, meter),
-            each_alone.chunks(1),
-            bytemuck::cast_slice(&each_alone),
-            |choice| Some(actions[graph.action(choice).index()]),
-        )?;
-        builder.graph = written.graph;
-        builder.probabilities = probabilities.and(Some(written.probabilities));
+        builder.graph = graph.copy(meter)?;
+        builder.graph.actions = meter.collect(graph.actions.iter().map(|a| actions[a.index()]))?;
+        let probabilities = meter.copy(self.quotient.probabilities())?;
+        builder.probabilities = Some(probabilities).filter(|all| !all.is_empty());
         Ok(builder)
     }
 }

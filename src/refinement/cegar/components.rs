@@ -5,6 +5,7 @@
 //! quotients that sum the probabilities.
 
 use super::chain::{Abstraction, Analysis, Chain, Check};
+use super::layout::split;
 use super::levels::Levels;
 use super::progress::Stuttering;
 use super::refine::{Refinement, to_bisimulation};
@@ -24,8 +25,11 @@ const FINE: usize = 16;
 /// So many counterexamples that are each larger than all before take a counter apart value by
 /// value.
 const PATIENCE: u32 = 48;
-/// Without a context, bisimulation costs less than the iterations beyond so many blocks.
+/// Without a context, bisimulation costs less than the iterations beyond so many blocks, or
+/// than their checks beyond so many pairs, and so many more per state of the two sides.
 const MANY_BLOCKS: usize = 64;
+const MANY_PAIRS: usize = 1 << 12;
+const PAIRS_PER_STATE: usize = 4;
 
 /// Over as many components as the system comes apart into.
 pub(crate) fn on_components<'a>(
@@ -47,6 +51,7 @@ fn start<'a>(question: &'a Question, options: &'a Options, meter: &'a Meter) -> 
         with_numbers: Some(game).filter(|game| game.variant == Variant::Strong),
         largest_cex: 0,
         growths: 0,
+        lost_pairs: 0,
     };
     Ok(Chain::start(quotients, meter))
 }
@@ -64,7 +69,7 @@ impl Outlook {
     fn new(question: &Question, options: &Options) -> Self {
         let size = |models: &[Model]| models.iter().map(|m| m.transition_count() as u64).sum();
         let system = question.system();
-        let (top, below) = system.split_at(options.split.unwrap_or(1));
+        let (top, below) = system.split_at(split(question, options));
         let all: u64 = size(system);
         let kept = size(top) + question.spec().transition_count() as u64;
         let leads = below.len() == 1 && size(below) > DOMINANCE * kept;
@@ -95,6 +100,8 @@ struct Quotients<'a> {
     /// The most nodes of an abstract counterexample so far, and how often that has grown.
     largest_cex: usize,
     growths: u32,
+    /// Of all checks that have failed.
+    lost_pairs: u64,
 }
 
 impl Quotients<'_> {
@@ -103,8 +110,10 @@ impl Quotients<'_> {
     fn is_in_vain(&self) -> bool {
         let partition = &self.levels.built[0].partition;
         let blocks = partition.sizes.len();
+        let states = partition.block_of.len() + self.levels.game.question.spec().state_count();
+        let is_costly = self.lost_pairs > (MANY_PAIRS + PAIRS_PER_STATE * states) as u64;
         self.growths > PATIENCE
-            || blocks > MANY_BLOCKS && self.levels.top.is_empty()
+            || self.levels.top.is_empty() && (blocks > MANY_BLOCKS || is_costly)
             || blocks > FINE && FINE * blocks > partition.block_of.len()
     }
 }
@@ -127,6 +136,7 @@ impl<'a> Abstraction<'a> for Quotients<'a> {
     }
 
     fn abstract_counterexample(&mut self, lost: Check<'a>) -> Result<Trail> {
+        self.lost_pairs += lost.counts().pairs;
         let trail = Trail::new(lost, &self.levels)?;
         self.growths += u32::from(trail.size() > self.largest_cex);
         self.largest_cex = self.largest_cex.max(trail.size());

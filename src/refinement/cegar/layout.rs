@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use crate::base::{Bits, Buffer, Lists, Result};
 use crate::model::ActionId;
-use crate::question::Options;
+use crate::question::{Options, Question};
 use crate::refinement::game::{Game, Key};
 
 /// The most times that each component is moved.
@@ -22,16 +22,22 @@ pub(super) struct Group {
     shared: Bits,
 }
 
+/// How many components stay concrete. Some must be left, though there is only one, or a label has
+/// tied together several that the caller counted.
+pub(super) fn split(question: &Question, options: &Options) -> usize {
+    options.split.unwrap_or(1).min(question.system().len() - 1)
+}
+
 /// The components that stay concrete, and those of each level from the lowest up: the caller's
 /// split, or else one level per component.
 pub(super) fn arrange(game: &Game<'_>, options: &Options) -> Result<(Buffer<u32>, Lists<u32>)> {
     let meter = game.meter;
     let count = game.question.system().len() as u32;
     let mut levels = Lists::new(meter.account())?;
-    // A lone component is abstracted itself.
-    if let Some(split) = options.split.or((count == 1).then_some(0)) {
-        levels.push(&meter.collect(split as u32..count)?)?;
-        return Ok((meter.collect(0..split as u32)?, levels));
+    if options.split.is_some() || count == 1 {
+        let split = split(game.question, options) as u32;
+        levels.push(&meter.collect(split..count)?)?;
+        return Ok((meter.collect(0..split)?, levels));
     }
     let mut order = match options.keep_order || count == 2 {
         true => meter.collect((0..count).rev())?,

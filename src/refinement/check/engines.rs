@@ -53,6 +53,13 @@ pub(super) struct Work {
     pub(super) counts: Counts,
 }
 
+impl Work {
+    pub(super) fn none(asked: Method) -> Rc<Cell<Self>> {
+        let (method, counts) = (asked.or_monolithic(), Counts::default());
+        Rc::new(Cell::new(Self { method, counts }))
+    }
+}
+
 impl Method {
     /// The one to name where `auto` leaves that open.
     fn or_monolithic(self) -> Self {
@@ -96,14 +103,11 @@ pub(super) struct Decision {
 
 impl<'a> Task<'a> {
     pub(super) fn new(question: &'a Question, options: &'a Options, meter: &'a Meter) -> Self {
-        let method = options.method.or_monolithic();
-        let counts = Counts::default();
-        let work = Rc::new(Cell::new(Work { method, counts }));
         Self {
             question,
             options,
             meter,
-            work,
+            work: Work::none(options.method),
         }
     }
 

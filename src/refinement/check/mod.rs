@@ -158,7 +158,7 @@ fn require_suited(question: &Question, options: &Options) -> Result<()> {
 pub(crate) fn decide(mut question: Question, options: &Options, meter: &Meter) -> Result<Outcome> {
     meter.enter(Phase::Checking);
     require_suited(&question, options)?;
-    let work = Task::new(&question, options, meter).work;
+    let work = Work::none(options.method);
     let (verdict, decision) = match settle(&mut question, options, meter, &work) {
         Ok(decision) if decision.holds => (Verdict::Holds, decision),
         Ok(decision) => (Verdict::Fails, decision),

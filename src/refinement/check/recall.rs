@@ -65,7 +65,7 @@ pub(super) fn decide_from(start: &Start, task: &Task<'_>) -> Result<Decision> {
                 decision.listed = Some(question.with_spec(read.spec().clone()));
             }
             if options.wants_evidence(decision.holds) {
-                decision.found.insert(evidence.into()).derived = Some(read);
+                decision.found.insert(evidence.into()).derived = Some(Box::new(read));
             }
             return Ok(decision);
         }

@@ -170,7 +170,7 @@ impl Engine for Attempts<'_> {
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
         let found = (self.engine.as_mut()).map_or(Ok(None), |engine| engine.evidence(holds))?;
-        let derived = self.questions.pop();
+        let derived = self.questions.pop().map(Box::new);
         Ok(found.map(|found| Found { derived, ..found }))
     }
 

@@ -161,7 +161,7 @@ impl Engine for Equivalence<'_> {
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        let derived = self.question.take();
+        let derived = self.question.take().map(Box::new);
         Ok(self.found.take().map(|found| Found { derived, ..found }))
     }
 
