@@ -239,7 +239,7 @@ fn a_lone_component_is_reduced_once_its_checks_are_costly() {
     for (spec, holds) in [(&ladder, true), (&broken, false)] {
         let outcome = check_verified(&system, &spec.build(Kind::Mdp), &options, holds, "ladder");
         let statistics = outcome.statistics();
-        assert!(statistics.pairs < 20 * LAST as u64, "{statistics:?}");
+        assert!(statistics.pairs < 10 * LAST as u64, "{statistics:?}");
     }
 }
 

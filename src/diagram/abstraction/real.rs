@@ -1,6 +1,6 @@
 //! The real program as terms, and quantifying its hidden variables over their ranges.
 //!
-//! The hidden variables have the highest levels. The range of the top one is halved until no term
+//! The hidden variables have the highest levels. The range of the top one is narrowed until no term
 //! reads it, and boxes that leave the same terms are looked at once.
 
 use super::meaning::{Atom, Kept, Meaning};
@@ -197,7 +197,16 @@ impl<'a> Real<'a> {
                 true => last.range,
                 false => self.domains[level as usize],
             };
-            for range in whole.halves().into_iter().rev() {
+            // Most guards name the few values for which they hold.
+            let span = match self.terms.top(row[0]) == level {
+                true => whole.intersection(self.terms.span(row[0])),
+                false => whole,
+            };
+            let ranges = match (span.low, span.high) == (whole.low, whole.high) {
+                true => &whole.halves()[..],
+                false => &[span],
+            };
+            for &range in ranges.iter().rev().filter(|range| range.low <= range.high) {
                 for (rest, &term) in row.iter_mut().zip(boxes.get(index)) {
                     *rest = self.terms.within(term, level, (range.low, range.high))?;
                 }

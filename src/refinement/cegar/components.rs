@@ -26,10 +26,9 @@ const FINE: usize = 16;
 /// value.
 const PATIENCE: u32 = 48;
 /// Without a context, bisimulation costs less than the iterations beyond so many blocks, or
-/// than their checks beyond so many pairs, and so many more per state of the two sides.
+/// than their checks beyond so many pairs, and one more per state of the two sides.
 const MANY_BLOCKS: usize = 64;
 const MANY_PAIRS: usize = 1 << 12;
-const PAIRS_PER_STATE: usize = 4;
 
 /// Over as many components as the system comes apart into.
 pub(crate) fn on_components<'a>(
@@ -111,7 +110,7 @@ impl Quotients<'_> {
         let partition = &self.levels.built[0].partition;
         let blocks = partition.sizes.len();
         let states = partition.block_of.len() + self.levels.game.question.spec().state_count();
-        let is_costly = self.lost_pairs > (MANY_PAIRS + PAIRS_PER_STATE * states) as u64;
+        let is_costly = self.lost_pairs > (MANY_PAIRS + states) as u64;
         self.growths > PATIENCE
             || self.levels.top.is_empty() && (blocks > MANY_BLOCKS || is_costly)
             || blocks > FINE && FINE * blocks > partition.block_of.len()

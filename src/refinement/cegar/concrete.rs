@@ -1,6 +1,6 @@
 //! What a level abstracts, as the paper does G2: its components, composed with the abstraction below.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use super::layout::Group;
@@ -198,13 +198,12 @@ impl Concrete {
         owners(&graph.actions, is_wanted, graph.state_count(), start, meter)
     }
 
-    /// The choices of a state that show `action`.
+    /// The first of `choices` that shows `action`. Those up to it are taken out.
     #[inline]
-    pub(super) fn showing(&self, state: StateId, action: ActionId) -> impl Iterator<Item = u32> {
-        let choices = self.graph.choice_range(state);
-        let real = &self.graph.actions[choices.start as usize..choices.end as usize];
-        let shows = move |real: &ActionId| self.actions[real.index()].shown == action;
-        std::iter::zip(real, choices).filter_map(move |(real, c)| shows(real).then_some(c))
+    pub(super) fn next_with(&self, action: ActionId, choices: &mut Range<u32>) -> Option<ChoiceId> {
+        let actions = &self.graph.actions[choices.start as usize..choices.end as usize];
+        let shows = |real: &ActionId| self.actions[real.index()].shown == action;
+        choices.nth(actions.iter().position(shows)?).map(ChoiceId)
     }
 
     /// What the abstraction below does in a choice, unless it stands still.

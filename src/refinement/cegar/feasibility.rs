@@ -84,17 +84,20 @@ impl<'a> Feasibility<'a> {
     /// The moves of `member` with the node's action.
     #[inline(always)]
     pub(super) fn moves(&self, node: NodeId, member: StateId) -> impl Iterator<Item = Move> {
-        let mut choices = self.cex.moves[node.index()].map(|played| {
-            let is_played = move |&choice: &u32| {
-                (self.images.get(choice as usize)).is_none_or(|&image| image == played.choice)
-            };
-            (self.concrete.showing(member, played.action)).filter(is_played)
-        });
+        let played = self.cex.moves[node.index()];
+        let mut choices = self.concrete.graph.choice_range(member);
         let mut stays =
-            choices.is_none() && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
-        std::iter::from_fn(move || match &mut choices {
-            Some(choices) => choices.next().map(|choice| Some(ChoiceId(choice))),
-            None => std::mem::take(&mut stays).then_some(None),
+            played.is_none() && (!self.cex.is_deadlock(node) || self.is_blocked(node, member));
+        std::iter::from_fn(move || {
+            let Some(played) = played else {
+                return std::mem::take(&mut stays).then_some(None);
+            };
+            loop {
+                let choice = self.concrete.next_with(played.action, &mut choices)?;
+                if (self.images.get(choice.index())).is_none_or(|&image| image == played.choice) {
+                    return Some(Some(choice));
+                }
+            }
         })
     }
 
