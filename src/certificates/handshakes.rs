@@ -38,10 +38,8 @@ pub(super) fn relation(
     proof: &Proof,
     meter: &Meter,
 ) -> Checked<DiagramProof> {
-    let (source, spec_states) = (
-        question.source().components(),
-        question.spec().state_count(),
-    );
+    let source = question.source().components();
+    let spec_states = question.spec().state_count();
     let known = Variables::new(source, meter)?;
     // The explicit models fill the places that the sections leave.
     let models = (0..source.len() as u32).filter(|&at| source[at as usize].as_program().is_none());
@@ -49,10 +47,8 @@ pub(super) fn relation(
 
     // The diagram grows from the bottom up. A *path* is a state of the specification and one entry
     // per open column, kept as a shorter path and a last entry. Each end is one with its node.
-    let (mut open, mut closed) = (
-        meter.collect([Column::Pairs])?,
-        Interner::new(meter.account()),
-    );
+    let mut open = meter.collect([Column::Pairs])?;
+    let mut closed = Interner::new(meter.account());
     let (mut paths, mut ends) = (Interner::new(meter.account()), meter.buffer());
     let representatives = proof.spec_representatives().unwrap_or_default();
     for state in 0..spec_states as u32 {
@@ -74,12 +70,10 @@ pub(super) fn relation(
                 tuples(&blocks.operands, &blocks.rows, blocks.states().len(), meter)?
             }
             Column::Component(index) => {
-                let before = sections.partition_point(|s| s.component < index as usize);
-                let Some(own) = sections
-                    .get(before)
-                    .filter(|s| s.component == index as usize)
-                else {
-                    let model = models.get((index as usize).wrapping_sub(before));
+                let index = index as usize;
+                let before = sections.partition_point(|s| s.component < index);
+                let Some(own) = sections.get(before).filter(|s| s.component == index) else {
+                    let model = models.get(index.wrapping_sub(before));
                     open.push(Column::Variable((*model.ok_or_else(missing)?, 0)))?;
                     continue;
                 };
@@ -95,9 +89,10 @@ pub(super) fn relation(
         for &(path, node) in ends.take().iter() {
             let (path, entry) = paths[path as usize];
             // A state that is not listed stands for nothing.
-            let starts =
-                ((entry as usize) < table.starts.len()).then(|| table.starts.get(entry as usize));
-            for start in starts.unwrap_or_default() {
+            if entry as usize >= table.starts.len() {
+                continue;
+            }
+            for start in table.starts.get(entry as usize) {
                 meter.tick(8 * table.columns.len())?;
                 let mut longer = path;
                 for (_, position) in table.columns.iter() {

@@ -1,13 +1,14 @@
 //! Making what the caller observes into propositions: labels given as expressions, variables, and
 //! refinement mappings.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::iter::repeat;
 
 use super::actions::{has, sorted};
 use super::options::Options;
 use crate::base::policy::check::SMALL_SPEC;
-use crate::base::{Buffer, Error, Interner, Meter, Result, nearest};
+use crate::base::{Error, Interner, Meter, Result, nearest};
+use crate::language::program::Program;
 use crate::language::program::expression::Type;
 use crate::language::syntax::Definitions;
 use crate::language::system::{Component, System, values_of};
@@ -21,8 +22,6 @@ const FEW_LABELS: usize = 32;
 
 /// A name and an expression.
 type Label = (String, String);
-/// Variables, each with the first component that has it.
-type Owners = BTreeMap<String, usize>;
 
 /// When the states of a specification that has programs are listed as the question is put.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,14 +67,12 @@ impl Sides {
             }
         }
         let defined = Some(options.defined_labels()).filter(|names| !names.is_empty());
-        let named = (options.observe.as_ref().or(defined.as_ref()))
-            .map(sorted)
-            .transpose()?;
+        let named = options.observe.as_ref().or(defined.as_ref());
+        let named = named.map(sorted).transpose()?;
         let labelled = |side: &System, what: &str, labels: &[Label]| {
             let mut side = side.clone();
-            let are_defined = side.components().len() == 1
-                && labels.len() > FEW_LABELS
-                && define_at_once(&mut side, labels.iter(), meter)?;
+            let are_many = side.components().len() == 1 && labels.len() > FEW_LABELS;
+            let are_defined = are_many && define_at_once(&mut side, labels, meter)?;
             for (name, expression) in labels.iter().filter(|_| !are_defined) {
                 side.define_label(what, name, expression, meter)?;
             }
@@ -119,268 +116,223 @@ impl Sides {
     }
 
     /// The variables of both sides.
-    pub(super) fn variables(&self) -> [Owners; 2] {
-        [&self.system, &self.spec_source].map(|side| {
-            let all = side
-                .components()
-                .iter()
-                .map(Component::variables)
-                .enumerate();
-            (all.rev()
-                .flat_map(|(at, own)| own.into_iter().zip(repeat(at))))
-            .collect()
-        })
+    pub(super) fn variables(&self) -> [BTreeSet<String>; 2] {
+        let sides = [&self.system, &self.spec_source].map(|side| side.components().iter());
+        sides.map(|components| components.flat_map(Component::variables).collect())
     }
 
     /// Each name is a label, a variable of both sides, or a mapping such as `n=size`.
     fn observe(&mut self, names: &[String], meter: &Meter) -> Result<()> {
-        let (mut terms, mut repeated, mut owners) = (BTreeMap::new(), Vec::new(), None);
+        let (mut labels, mut matches, mut repeated) = (Vec::new(), BTreeMap::new(), Vec::new());
+        let variables = LazyCell::new(|| self.variables());
         for name in names {
             meter.tick(8 * self.system.components().len())?;
-            let term =
-                match self.system.has_label(name) || self.spec.find_proposition(name).is_some() {
-                    true => None,
-                    false => term_for(name, owners.get_or_insert_with(|| self.variables()), meter)?,
-                };
-            match term {
-                None => self.propositions.push(name.clone()),
-                Some((variable, _)) if terms.contains_key(variable) => {
-                    repeated.push((variable, name))
-                }
-                Some((variable, term)) => _ = terms.insert(variable, term),
+            if self.system.has_label(name) || self.spec.find_proposition(name).is_some() {
+                labels.push(name);
+                continue;
+            }
+            match Match::of(name, &variables, meter)? {
+                None => labels.push(name),
+                Some(new) if matches.contains_key(new.name) => repeated.push((new.name, name)),
+                Some(new) => _ = matches.insert(new.name, new),
             }
         }
-        if let Some(owners) = owners.filter(|_| !terms.is_empty()) {
-            self.match_variables(&terms, &owners, meter)?;
+        if !matches.is_empty() {
+            self.match_variables(Vec::from_iter(matches.into_values()), meter)?;
         }
         // Beside `x`, `x=1` is one of its propositions.
-        if let Some((variable, _)) = repeated
-            .iter()
-            .find(|(_, name)| !self.system.has_label(name))
-        {
+        repeated.retain(|(_, name)| !self.system.has_label(name));
+        if let Some((variable, _)) = repeated.first() {
             let cause = format!("the variable `{variable}` is observed twice");
             return Err(Error::Invalid(cause));
         }
-        self.propositions = sorted(&self.propositions)?;
+        self.propositions = sorted(self.propositions.iter().chain(labels))?;
         Ok(())
     }
 
     /// Defines propositions on which two states agree just if each variable of the specification
     /// has the value of the system's term. Only the specification's values matter: with any other,
     /// a state of the system has none of them.
-    fn match_variables(
-        &mut self,
-        terms: &BTreeMap<&str, String>,
-        owners: &[Owners; 2],
-        meter: &Meter,
-    ) -> Result<()> {
-        let (mut of_system, mut of_spec) = (Vec::new(), Vec::new());
-        let values = self.spec_values(terms.keys().copied(), &owners[1], meter)?;
-        for (&variable, term) in terms {
-            let (value_type, values) = &values[variable];
-            if *value_type == Type::Double {
-                return Err(Error::Unsupported(format!(
-                    "the variable `{variable}` is no integer or Boolean, so it cannot be matched by value"
-                )));
-            }
-            let observed = |term: &str, owners: &Owners| Observed {
-                variable,
-                owner: owners.get(term).copied(),
-                labels: match value_type {
-                    Type::Bool => vec![(variable.into(), term.into())],
-                    _ => integer_labels(variable, term, values),
-                },
-            };
-            of_system.push(observed(term, &owners[0]));
-            of_spec.push(observed(variable, &owners[1]));
-            self.matched.insert(variable.into());
+    fn match_variables(&mut self, mut matches: Vec<Match>, meter: &Meter) -> Result<()> {
+        let mut listed = self.is_listed.then(|| System::from(self.spec.clone()));
+        for component in listed.as_ref().unwrap_or(&self.spec_source).components() {
+            note_values(component, &mut matches, meter)?;
         }
+        let of_system =
+            meter.try_collect(matches.iter().map(|one| one.observed(&one.term, meter)))?;
+        let of_spec = meter.try_collect(matches.iter().map(|one| one.observed(one.name, meter)))?;
         for (recorded, all) in self.definitions.iter_mut().zip([&of_system, &of_spec]) {
-            recorded.extend(all.iter().flat_map(|one| &one.labels).cloned());
+            recorded.extend(all.iter().flat_map(|one| one.labels.clone()));
         }
         // Both sides give the same names.
         let labels = of_spec.iter().flat_map(|one| &one.labels);
-        self.propositions
-            .extend(labels.map(|label| label.0.clone()));
-        define_observed(&mut self.system, &mut of_system, meter)?;
-        define_observed(&mut self.spec_source, &mut of_spec, meter)?;
-        self.spec = if self.is_listed {
-            let mut listed = System::from(self.spec.clone());
-            define_observed(&mut listed, &mut of_spec, meter)?;
-            listed.explore_whole(None, meter)?
-        } else {
-            let outline = System::of_models(&self.spec_source.signatures(meter)?)?;
-            outline.explore_whole(Some(self.spec.kind()), meter)?
+        self.propositions = labels.map(|label| label.0.clone()).collect();
+        self.matched = matches.iter().map(|one| one.name.into()).collect();
+        define_observed(&mut self.system, &of_system, meter)?;
+        for side in listed.iter_mut().chain([&mut self.spec_source]) {
+            define_observed(side, &of_spec, meter)?;
+        }
+        self.spec = match listed {
+            Some(listed) => listed.explore_whole(None, meter)?,
+            None => System::of_models(&self.spec_source.signatures(meter)?)?
+                .explore_whole(Some(self.spec.kind()), meter)?,
         };
         Ok(())
     }
-
-    /// The types and the ascending values of variables of the specification. If that is not listed
-    /// they are the declared ones, of which a wide range needs only its ends.
-    fn spec_values<'v>(
-        &self,
-        variables: impl Iterator<Item = &'v str>,
-        owners: &Owners,
-        meter: &Meter,
-    ) -> Result<BTreeMap<&'v str, (Type, Buffer<i32>)>> {
-        let owner = |variable| (!self.is_listed).then(|| owners[variable]);
-        let (mut found, listed) = (BTreeMap::new(), self.spec.clone().into());
-        for same in meter
-            .set(variables.map(|v| (owner(v), v)))?
-            .chunk_by(|a, b| a.0 == b.0)
-        {
-            let names = meter.collect(same.iter().map(|entry| entry.1))?;
-            match same[0]
-                .0
-                .map_or(&listed, |owner| &self.spec_source.components()[owner])
-            {
-                Component::Program(program) => {
-                    for (name, index) in names
-                        .iter()
-                        .filter_map(|&n| Some((n, program.find_variable(n)?)))
-                    {
-                        let variable = &program.code.variables[index as usize];
-                        let values = (variable.low..=variable.high).take(MAX_VALUES);
-                        let value_type = if variable.is_bool {
-                            Type::Bool
-                        } else {
-                            Type::Int
-                        };
-                        found.insert(
-                            name,
-                            (value_type, meter.set(values.chain([variable.high]))?),
-                        );
-                    }
-                }
-                Component::Model(model) => {
-                    let mut seen =
-                        meter.collect(names.iter().map(|_| Interner::new(meter.account())))?;
-                    let note = |row: &[f64]| {
-                        (seen.iter_mut().zip(row))
-                            .try_for_each(|(all, &v)| all.intern(v as i32, meter).map(drop))
-                    };
-                    let types = values_of(model, &names, note, meter)?;
-                    for ((&name, &value_type), values) in
-                        names.iter().zip(types.iter()).zip(seen.iter())
-                    {
-                        found.insert(name, (value_type, meter.set(values.iter().copied())?));
-                    }
-                }
-            }
-        }
-        Ok(found)
-    }
 }
 
-/// The variable of the specification that a name asks to match, if any, and the system's term for it.
-fn term_for<'n>(
-    name: &'n str,
-    owners: &[Owners; 2],
-    meter: &Meter,
-) -> Result<Option<(&'n str, String)>> {
-    let mapping = name.split_once('=');
-    let variable = mapping.map_or(name, |(variable, _)| variable.trim());
-    let cause = match (
-        mapping,
-        owners.each_ref().map(|side| side.contains_key(variable)),
-    ) {
-        (None, [false, false]) => return Ok(None),
-        (None, [true, true]) => return Ok(Some((name, name.into()))),
-        (Some((_, expression)), [_, true]) => {
-            // In parentheses, more than an expression could pass for one.
-            let source = format!("mapping of `{variable}`");
-            Definitions::labels(&source, &[name], expression, meter)?;
-            return Ok(Some((variable, format!("({})", expression.trim()))));
-        }
-        (None, [true, false]) => format!(
-            "the specification has no variable `{name}` to match the other side's by value; \
-             observe a label that both sides define instead"
-        ),
-        (None, [false, true]) => format!(
-            "the system has no variable `{name}` to match the other side's by value; \
-             say what stands for it with --observe '{name}=EXPR'"
-        ),
-        (Some(_), [_, false]) => format!(
-            "no model declares the proposition {name:?}, and the specification has no variable \
-             `{variable}` to match with an expression{}",
-            nearest(variable, owners[1].keys().map(String::as_str))
-        ),
-    };
-    Err(Error::Invalid(cause))
+/// A variable of the specification that is matched by value.
+struct Match<'a> {
+    name: &'a str,
+    /// What stands for it in the system.
+    term: String,
+    value_type: Type,
+    values: Interner<i32>,
 }
 
-/// The labels that stand for a variable of the specification, on one side.
+/// The labels that tell the value of a term, which stands for a variable.
 struct Observed<'a> {
     variable: &'a str,
-    /// The component that they read, unless they are of a mapping.
-    owner: Option<usize>,
+    term: &'a str,
     labels: Vec<Label>,
 }
 
-fn define_observed(side: &mut System, all: &mut [Observed], meter: &Meter) -> Result<()> {
-    // Labels that are defined together would join their components.
-    let is_lone = side.components().len() == 1;
-    let owner = |one: &Observed| if is_lone { Some(0) } else { one.owner };
-    all.sort_unstable_by_key(|one| (owner(one), one.variable));
-    for same in all.chunk_by(|a, b| owner(a).is_some() && owner(a) == owner(b)) {
-        let labels = same.iter().flat_map(|one| &one.labels);
-        if same.len() <= FEW_LABELS || !define_at_once(side, labels, meter)? {
-            for Observed {
-                variable, labels, ..
-            } in same
-            {
-                define(
-                    side,
-                    &format!("observed variable `{variable}`"),
-                    labels,
-                    meter,
-                )?;
+impl<'a> Match<'a> {
+    /// What an observed name asks to match, if anything. It has no values yet.
+    fn of(name: &'a str, variables: &[BTreeSet<String>; 2], meter: &Meter) -> Result<Option<Self>> {
+        let mapping = name.split_once('=');
+        let variable = mapping.map_or(name, |(variable, _)| variable.trim());
+        let with_term = |term| Self {
+            name: variable,
+            term,
+            value_type: Type::Int,
+            values: Interner::new(meter.account()),
+        };
+        let is_in_sides = variables.each_ref().map(|side| side.contains(variable));
+        let cause = match (mapping, is_in_sides) {
+            (None, [false, false]) => return Ok(None),
+            (None, [true, true]) => return Ok(Some(with_term(name.into()))),
+            (Some((_, expression)), [_, true]) => {
+                // In parentheses, more than an expression could pass for one.
+                let source = format!("mapping of `{variable}`");
+                Definitions::labels(&source, &[name], expression, meter)?;
+                return Ok(Some(with_term(format!("({})", expression.trim()))));
             }
+            (None, [true, false]) => format!(
+                "the specification has no variable `{name}` to match the other side's by value; \
+             observe a label that both sides define instead"
+            ),
+            (None, [false, true]) => format!(
+                "the system has no variable `{name}` to match the other side's by value; \
+             say what stands for it with --observe '{name}=EXPR'"
+            ),
+            (Some(_), [_, false]) => format!(
+                "no model declares the proposition {name:?}, and the specification has no variable \
+             `{variable}` to match with an expression{}",
+                nearest(variable, variables[1].iter().map(String::as_str))
+            ),
+        };
+        Err(Error::Invalid(cause))
+    }
+
+    fn observed(&self, term: &'a str, meter: &Meter) -> Result<Observed<'a>> {
+        let variable = self.name;
+        let labels = match self.value_type {
+            _ if self.values.is_empty() => Err(Error::Invalid(format!(
+                "the states of the specification give `{variable}` no value"
+            )))?,
+            Type::Bool => vec![(variable.into(), term.into())],
+            Type::Int => integer_labels(variable, term, &meter.set(self.values.iter().copied())?),
+            Type::Double => Err(Error::Unsupported(format!(
+                "the variable `{variable}` is no integer or Boolean, so it cannot be matched by value"
+            )))?,
+        };
+        Ok(Observed {
+            variable,
+            term,
+            labels,
+        })
+    }
+}
+
+/// Adds the values that a component's variables have in its states. Of a program they are the
+/// declared ones, of which a wide range needs only its ends. The `matches` ascend by name.
+fn note_values(component: &Component, matches: &mut [Match], meter: &Meter) -> Result<()> {
+    let variables = component.variables();
+    let positions = BTreeMap::from_iter(variables.iter().map(String::as_str).zip(0usize..));
+    let own = matches
+        .iter_mut()
+        .filter(|m| positions.contains_key(m.name));
+    let mut own = meter.collect(own)?;
+    match component {
+        Component::Program(Program { code, scope }) => {
+            for one in own.iter_mut() {
+                let declared = code.variables[scope.variables[positions[one.name]] as usize];
+                if declared.is_bool {
+                    one.value_type = Type::Bool;
+                }
+                let first = (declared.low..=declared.high).take(MAX_VALUES);
+                for value in first.chain([declared.high]) {
+                    one.values.intern(value, meter)?;
+                }
+            }
+        }
+        Component::Model(model) => {
+            let names = meter.collect(own.iter().map(|one| one.name))?;
+            let note = |row: &[f64]| {
+                let mut all = own.iter_mut().zip(row);
+                all.try_for_each(|(one, &value)| one.values.intern(value as i32, meter).map(drop))
+            };
+            let types = values_of(model, &names, note, meter)?;
+            (own.iter_mut().zip(types.iter())).for_each(|(one, &found)| one.value_type = found);
         }
     }
     Ok(())
 }
 
-/// Whether the labels could be defined together. If not, one by one they tell which is wrong.
-fn define_at_once<'l>(
-    side: &mut System,
-    labels: impl Iterator<Item = &'l Label> + Clone,
-    meter: &Meter,
-) -> Result<bool> {
-    let names = meter.set(
-        labels
-            .clone()
-            .map(|label| &label.0)
-            .filter(|name| !name.is_empty()),
-    )?;
-    // One that reads another must come after it.
-    if names.len() < labels.clone().count() || labels.clone().any(|label| label.1.contains('"')) {
-        return Ok(false);
+fn define_observed(side: &mut System, all: &[Observed], meter: &Meter) -> Result<()> {
+    let (mut open, components) = (Vec::from_iter(all), side.components().to_vec());
+    // Labels that are defined together would join their components.
+    for component in components.iter().filter(|_| all.len() > FEW_LABELS) {
+        let variables = BTreeSet::from_iter(component.variables());
+        let is_own = |one: &&Observed| components.len() == 1 || variables.contains(one.term);
+        let own = open.iter().copied().filter(is_own);
+        let labels = Vec::from_iter(own.flat_map(|one| one.labels.clone()));
+        meter.tick(open.len())?;
+        if labels.len() > FEW_LABELS && define_at_once(side, &labels, meter)? {
+            open.retain(|one| !is_own(one));
+        }
     }
-    match define(side, "labels", labels, meter) {
-        Err(Error::Invalid(_) | Error::Syntax(..) | Error::Unsupported(_)) => Ok(false),
-        defined => defined.map(|()| true),
+    for one in open {
+        let source = format!("observed variable `{}`", one.variable);
+        define(side, &source, &one.labels, meter)?;
+    }
+    Ok(())
+}
+
+/// Whether the labels could be defined together. If not, one by one they tell which is wrong.
+fn define_at_once(side: &mut System, labels: &[Label], meter: &Meter) -> Result<bool> {
+    // One that reads another must come after it.
+    let is_plain = |(name, text): &&Label| !name.is_empty() && !text.contains('"');
+    let distinct = meter.set(labels.iter().filter(is_plain).map(|label| &label.0))?;
+    match (distinct.len() == labels.len()).then(|| define(side, "labels", labels, meter)) {
+        None | Some(Err(Error::Invalid(_) | Error::Syntax(..) | Error::Unsupported(_))) => {
+            Ok(false)
+        }
+        Some(defined) => defined.map(|()| true),
     }
 }
 
-fn define<'l>(
-    side: &mut System,
-    source: &str,
-    labels: impl IntoIterator<Item = &'l Label>,
-    meter: &Meter,
-) -> Result<()> {
-    let (names, expressions): (Vec<_>, Vec<_>) = labels
-        .into_iter()
-        .map(|(name, text)| (name, &**text))
-        .unzip();
+fn define(side: &mut System, source: &str, labels: &[Label], meter: &Meter) -> Result<()> {
+    let (names, expressions): (Vec<_>, Vec<_>) = labels.iter().cloned().unzip();
     // An expression may end in a comment.
     let text = expressions.join("\n; ");
-    side.define(&Definitions::labels(source, &names, &text, meter)?, meter)
-        .map(drop)
+    let definitions = Definitions::labels(source, &names, &text, meter)?;
+    side.define(&definitions, meter).map(drop)
 }
 
 /// Labels, named after a variable, that tell which of its ascending `values` a term has.
-fn integer_labels(name: &str, term: &str, values: &[i32]) -> Vec<(String, String)> {
+fn integer_labels(name: &str, term: &str, values: &[i32]) -> Vec<Label> {
     // The least integer has no literal.
     let literal = |value: i32| match value {
         i32::MIN => format!("({}-1)", value + 1),

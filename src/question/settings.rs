@@ -144,7 +144,7 @@ impl Settings {
         let is_unknown = |name: &&String| models().all(|m| m.find_proposition(name).is_none());
         if let Some(name) = sides.propositions.iter().find(is_unknown) {
             let variables = sides.variables();
-            let variables = variables.iter().flat_map(|side| side.keys());
+            let variables = variables.iter().flatten();
             let hint = nearest(name, declared().chain(variables.map(String::as_str)));
             return Err(Error::invalid(format!(
                 "no model declares the proposition {name:?}, or has such a variable{hint}"
