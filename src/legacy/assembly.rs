@@ -78,7 +78,7 @@ fn build(
     let (mut parts, mut size) = (meter.buffer(), SMALL);
     for group in groups {
         let size = if is_wide(group) { SMALL } else { LARGE };
-        parts.push(explore(group, size, machine, meter)?)?;
+        parts.push(explore(group, size, machine)?)?;
     }
     loop {
         let cut = meter.collect((0..groups.len()).filter(|&group| parts[group].is_cut()))?;
@@ -90,7 +90,7 @@ fn build(
             })
         };
         if !cut.is_empty()
-            && let Some(whole) = whole(program, size, machine, meter)?
+            && let Some(whole) = whole(program, size, machine)?
         {
             return Ok(ControlFlow::Break(Assembled {
                 warning: warning("so all modules form one component"),
@@ -120,7 +120,7 @@ fn build(
             _ => size = size.saturating_mul(GROWTH),
         }
         for &group in (cut.iter()).filter(|&&group| size > LARGE || is_wide(&groups[group])) {
-            parts[group] = explore(&groups[group], size, machine, meter)?;
+            parts[group] = explore(&groups[group], size, machine)?;
         }
     }
 }
@@ -129,8 +129,8 @@ fn is_wide(group: &Program) -> bool {
     group.declarations().any(|v| v.spread() >= WIDE)
 }
 
-fn explore(group: &Program, size: usize, machine: &mut Machine, meter: &Meter) -> Result<Alone> {
-    let mut explorer = Explorer::start(group, machine, meter)?;
+fn explore(group: &Program, size: usize, machine: &mut Machine) -> Result<Alone> {
+    let mut explorer = Explorer::start(group, machine, machine.meter)?;
     explorer.advance(size, false, machine)?;
     Ok(Alone {
         expanded: explorer.expanded,
@@ -140,16 +140,11 @@ fn explore(group: &Program, size: usize, machine: &mut Machine, meter: &Meter) -
 }
 
 /// The whole system, if it has at most this size.
-fn whole(
-    program: &Program,
-    size: usize,
-    machine: &mut Machine,
-    meter: &Meter,
-) -> Result<Option<Model>> {
-    let started = Explorer::with_branching(program, WHOLE_BRANCHING, machine, meter);
-    let Ok(mut explorer) = catch(started)? else {
+fn whole(program: &Program, size: usize, machine: &mut Machine) -> Result<Option<Model>> {
+    let mut explorer = Explorer::empty(program, WHOLE_BRANCHING, machine, machine.meter)?;
+    if catch(explorer.add_initial_states(machine))?.is_err() {
         return Ok(None);
-    };
+    }
     explorer.advance(size, true, machine)?;
     match explorer.expander.spots.first() {
         None if explorer.is_complete() => Ok(Some(explorer.into_model()?.0)),

@@ -1,7 +1,6 @@
 //! Models: storage, building and composition.
 
 mod actions;
-
 mod arrays;
 mod builder;
 mod compose;
@@ -22,7 +21,6 @@ mod races;
     expect(dead_code, reason = "most are for files")
 )]
 pub(crate) mod refusal;
-
 mod state_set;
 mod successors;
 mod view;
@@ -33,7 +31,6 @@ use std::sync::Arc;
 use crate::base::{Buffer, NONE, typed_index};
 
 pub(crate) use actions::*;
-
 pub use arrays::{Arrays, Index};
 pub use builder::Builder;
 pub use compose::compose;

@@ -31,6 +31,10 @@ impl Odometer {
         (self.0.iter()).fold(1, |ways, digit| ways.saturating_mul(digit.range.len()))
     }
 
+    pub(crate) fn range(&self, position: usize) -> Range<usize> {
+        self.0[position].range.clone()
+    }
+
     /// One index per range.
     #[inline]
     pub(crate) fn picks(&self) -> impl ExactSizeIterator<Item = usize> {

@@ -290,7 +290,6 @@ impl<'a> Product<'a> {
     /// Going through all of them in every tuple would take quadratic time.
     fn narrow_down(&mut self, wide: usize) -> Result<bool> {
         let meter = self.meter;
-
         let state = |side: usize| self.tuples.fields[side].get(&self.source);
         let choices = |side: usize| self.graphs[side].choices(state(side));
         let role = |side: usize, c| self.roles.get(side)[self.graphs[side].action(c).index()];

@@ -1,6 +1,6 @@
 //! A new program that is made of the pieces of others.
 
-use super::expression::{Condition, Function, NodeId, Operation, Typed};
+use super::expression::{Condition, Function, Node, NodeId, Operation, Typed};
 use super::{
     Assignment, Code, Command, ModelType, Module, Offset, Program, Scope, Span, Symbol, Update,
     Variable,
@@ -112,9 +112,8 @@ impl<'a> Draft<'a> {
             nodes: (self.meter).collect((0..from.variables.len() as u32).map(variable))?,
             shift: self.code.sources.append(&from.sources, self.meter)?,
         };
-        for index in from.variables.len()..from.nodes.all().len() {
-            let node = NodeId(index as u32);
-            let copy = self.copy(from, node, import.shift, |operand| import.node(operand))?;
+        for node in &from.nodes.all()[from.variables.len()..] {
+            let copy = self.copy(node, import.shift, |operand| import.node(operand))?;
             import.nodes.push(copy)?;
         }
         Ok(import)
@@ -122,13 +121,11 @@ impl<'a> Draft<'a> {
 
     fn copy(
         &mut self,
-        from: &Code,
-        node: NodeId,
+        node: &Node,
         shift: Offset,
         operand: impl Fn(NodeId) -> Option<NodeId>,
     ) -> Result<Option<NodeId>> {
         self.meter.tick(2)?;
-        let node = &from.nodes[node];
         let nodes = &mut self.code.nodes;
         if let (Operation::Literal, Some(value)) = (node.operation, node.constant) {
             return nodes.literal(value, node.at + shift).map(Some);
@@ -161,7 +158,7 @@ impl<'a> Draft<'a> {
             let operand = |operand| Some(copies[below.binary_search(&operand).ok()?]);
             let copy = match import.node(node) {
                 None if node.index() >= from.variables.len() => {
-                    self.copy(from, node, import.shift, operand)?
+                    self.copy(&from.nodes[node], import.shift, operand)?
                 }
                 known => known,
             };

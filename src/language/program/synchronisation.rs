@@ -65,7 +65,6 @@ impl Program {
             }
         }
         let commands = Lists::grouped(vectors.len(), || entries.iter().copied(), meter)?;
-
         Ok(Synchronisations {
             actions: meter.collect(vectors.iter().map(|&v| self.code.vectors[v as usize]))?,
             commands,

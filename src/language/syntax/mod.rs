@@ -13,7 +13,6 @@ mod print;
 pub(crate) mod property;
 mod resolve;
 mod system;
-mod text;
 mod tree;
 
 pub(crate) use definitions::{Definitions, Mention};

@@ -19,6 +19,15 @@ pub(super) type Values = [u64; MAX_TABULATED as usize / 64];
 /// Both ends belong to it.
 pub(super) type Range = (i64, i64);
 
+/// That of a command. Those of one vector stand together, and among them those of one module.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Guard<'a> {
+    pub(super) conjuncts: &'a [Condition],
+    /// Unless it is 0, the command matters only where all modules with this vector have one enabled.
+    pub(super) vector: u32,
+    pub(super) module: u32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Conjunct {
     pub(super) condition: Condition,
@@ -48,17 +57,15 @@ pub(super) struct Conjuncts {
 }
 
 impl Conjuncts {
-    pub(super) fn new<'g>(
-        guards: impl Iterator<Item = &'g [Condition]>,
-        layout: &Layout,
-        machine: &mut Machine<'_>,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let (nodes, mut all, mut gaps) =
-            (machine.nodes, Lists::new(meter.account())?, meter.buffer());
+    pub(super) fn new(guards: &[Guard], layout: &Layout, machine: &mut Machine) -> Result<Self> {
+        let Machine { nodes, meter, .. } = *machine;
+        let (mut all, mut gaps) = (Lists::new(meter.account())?, meter.buffer());
         for guard in guards {
-            meter.tick(1 + guard.len())?;
-            let varying = guard.iter().filter(|c| nodes[c.node].constant.is_none());
+            meter.tick(1 + guard.conjuncts.len())?;
+            let varying = guard
+                .conjuncts
+                .iter()
+                .filter(|c| nodes[c.node].constant.is_none());
             all.items.extend(varying.map(|&condition| Conjunct {
                 condition,
                 position: match nodes[condition.node].reads {
@@ -75,7 +82,8 @@ impl Conjuncts {
         let readers =
             || (all.items.iter().enumerate()).filter_map(|(at, c)| Some((c.position?, at)));
         let readers = Lists::grouped(layout.fields.len(), readers, meter)?;
-        let mut room = 4 * nodes.all().len();
+        let room = 4 * nodes.all().len();
+        let mut reader = Reader { nodes, meter, room };
         for (field, readers) in layout.fields.iter().zip(readers.iter()) {
             let is_wide = field.high.abs_diff(field.low) >= MAX_TABULATED;
             for &at in readers
@@ -83,22 +91,21 @@ impl Conjuncts {
                 .filter(|_| is_wide || readers.len() > CROWDED)
             {
                 let conjunct = &mut all.items[at];
-                room += FREE_STEPS;
-                let before = room;
-                let Some(holds) = ranges(conjunct.condition, field, nodes, &mut room, meter)?
-                else {
+                reader.room += FREE_STEPS;
+                let before = reader.room;
+                let Some(holds) = reader.ranges(conjunct.condition, field)? else {
                     continue;
                 };
                 match is_wide {
-                    true => conjunct.cost = before - room,
+                    true => conjunct.cost = before - reader.room,
                     false => conjunct.values = Some(as_values(&holds, field)),
                 }
                 let first = gaps.len();
-                gaps.extend_from_slice(&complement(holds, field, meter)?)?;
+                gaps.extend_from_slice(&complement(holds, field)?)?;
                 conjunct.gaps = Some(Span::since(first, &gaps));
             }
             if !is_wide {
-                tabulate(&mut all.items, readers, field, machine, meter)?;
+                tabulate(&mut all.items, readers, field, machine)?;
             }
         }
         let mut ordered = meter.buffer();
@@ -117,9 +124,9 @@ fn tabulate(
     all: &mut [Conjunct],
     readers: &[usize],
     field: &Field,
-    machine: &mut Machine<'_>,
-    meter: &Meter,
+    on: &mut Machine,
 ) -> Result<()> {
+    let meter = on.meter;
     let open = meter.collect(
         readers
             .iter()
@@ -133,11 +140,11 @@ fn tabulate(
         .enumerate()
     {
         meter.tick(open.len())?;
-        machine.set(field.variable, value);
+        on.set(field.variable, value);
         for &at in open.iter() {
             let conjunct = &mut all[at];
             if let Some(values) = &mut conjunct.values {
-                match catch(machine.holds(conjunct.condition))? {
+                match catch(on.holds(conjunct.condition))? {
                     Ok(holds) => values[distance / 64] |= u64::from(holds) << (distance % 64),
                     Err(_) => conjunct.values = None,
                 }
@@ -157,15 +164,10 @@ fn as_values(ranges: &[Range], field: &Field) -> Values {
 }
 
 /// The values of a field outside some ranges, ascending.
-pub(super) fn complement(
-    mut ranges: Buffer<Range>,
-    field: &Field,
-    meter: &Meter,
-) -> Result<Buffer<Range>> {
-    meter.tick(8 * ranges.len())?;
+pub(super) fn complement(mut ranges: Buffer<Range>, field: &Field) -> Result<Buffer<Range>> {
     ranges.sort_unstable();
     let (mut next, beyond) = (i64::from(field.low), i64::from(field.high) + 1);
-    let mut others = meter.buffer();
+    let mut others = Buffer::new(ranges.account());
     for &(low, high) in ranges.iter().chain([&(beyond, beyond)]) {
         others.extend((next < low).then_some((next, low - 1)))?;
         next = next.max(high + 1);
@@ -173,89 +175,81 @@ pub(super) fn complement(
     Ok(others)
 }
 
-/// Where a condition such as `x=5 | x>7 & x<=9` holds. `None` if it has another form, or if the
-/// `room` for steps runs out.
-fn ranges(
-    whole: Condition,
-    field: &Field,
-    nodes: &Nodes,
-    room: &mut usize,
-    meter: &Meter,
-) -> Result<Option<Buffer<Range>>> {
-    let mut pending = meter.collect([(whole, (field.low.into(), field.high.into()))])?;
-    let mut found = meter.buffer();
-    while let Some((Condition { node, expected }, range)) = pending.pop() {
-        meter.tick(8)?;
-        let Some(left) = room.checked_sub(1) else {
-            return Ok(None);
-        };
-        *room = left;
-        let asked = |node| Condition { node, expected };
-        // A comparison, and what is then left to ask where it is false and where it is true.
-        let (test, then) = match (
-            nodes[node].constant,
-            nodes[node].operation,
-            nodes[node].operands(),
-        ) {
-            (Some(value), ..) => {
+/// Reads off the text where conditions hold.
+struct Reader<'a> {
+    nodes: &'a Nodes,
+    meter: &'a Meter,
+    /// The steps that are left.
+    room: usize,
+}
+
+impl Reader<'_> {
+    /// For a condition such as `x=5 | x>7 & x<=9`. `None` if it has another form, or room runs out.
+    fn ranges(&mut self, whole: Condition, field: &Field) -> Result<Option<Buffer<Range>>> {
+        let (nodes, meter) = (self.nodes, self.meter);
+        let mut pending = meter.collect([(whole, (field.low.into(), field.high.into()))])?;
+        let mut found = meter.buffer();
+        while let Some((Condition { node, expected }, range)) = pending.pop() {
+            meter.tick(16)?;
+            if self.room == 0 {
+                return Ok(None);
+            }
+            self.room -= 1;
+            let asked = |node| Condition { node, expected };
+            if let Some(value) = nodes[node].constant {
                 found.extend(((value != 0.0) == expected).then_some(range))?;
                 continue;
             }
-            (_, Apply(Function::Not), &[a]) => {
-                pending.push((asked(a).negated(), range))?;
-                continue;
-            }
-            (_, junction @ (And | Or), &[a, b]) if (junction == Or) == expected => {
-                pending.extend([(asked(a), range), (asked(b), range)])?;
-                continue;
-            }
-            (_, And, &[a, b]) => (a, [None, Some(b)]),
-            (_, Or, &[a, b]) => (a, [Some(b), None]),
-            (_, Conditional, &[a, b, c]) => (a, [Some(c), Some(b)]),
-            _ => (node, [None, None]),
-        };
-        let Some(parts) = compared(test, range, nodes) else {
-            return Ok(None);
-        };
-        for (part, holds) in parts {
-            match then[usize::from(holds)] {
-                Some(next) => pending.push((asked(next), part))?,
-                None => found.extend((holds == expected).then_some(part))?,
+            // A comparison, and what is then left to ask where it is false and where it is true.
+            let (test, then) = match (nodes[node].operation, nodes[node].operands()) {
+                (Apply(Function::Not), &[a]) => {
+                    pending.push((asked(a).negated(), range))?;
+                    continue;
+                }
+                (junction @ (And | Or), &[a, b]) if (junction == Or) == expected => {
+                    pending.extend([(asked(a), range), (asked(b), range)])?;
+                    continue;
+                }
+                (And, &[a, b]) => (a, [None, Some(b)]),
+                (Or, &[a, b]) => (a, [Some(b), None]),
+                (Conditional, &[a, b, c]) => (a, [Some(c), Some(b)]),
+                _ => (node, [None, None]),
+            };
+            let Some(parts) = self.compared(test, range) else {
+                return Ok(None);
+            };
+            for (part, holds) in parts.into_iter().filter(|((low, high), _)| low <= high) {
+                match then[usize::from(holds)] {
+                    Some(next) => pending.push((asked(next), part))?,
+                    None => found.extend((holds == expected).then_some(part))?,
+                }
             }
         }
+        Ok(Some(found))
     }
-    Ok(Some(found))
-}
 
-/// If a node compares a variable with a constant: the parts of a range that are below, at and above
-/// that, each with its truth.
-fn compared(
-    id: NodeId,
-    (low, high): Range,
-    nodes: &Nodes,
-) -> Option<impl Iterator<Item = (Range, bool)>> {
-    let (Apply(function), &[a, b]) = (nodes[id].operation, nodes[id].operands()) else {
-        return None;
-    };
-    // Variables are the first nodes.
-    let is_comparison = function.gives_truth() && nodes[a.min(b)].operation == Variable;
-    let bound = nodes[a.max(b)]
-        .constant
-        .filter(|bound| is_comparison && bound.abs() < 1e15)?;
-    let truth = move |value: i64| {
-        let (x, y) = if a < b {
-            (value as f64, bound)
-        } else {
-            (bound, value as f64)
+    /// If a node compares a variable with a constant: the parts of a range that are below, at and above
+    /// that, each with its truth. Some may be empty.
+    fn compared(&self, id: NodeId, (low, high): Range) -> Option<[(Range, bool); 3]> {
+        let nodes = self.nodes;
+        let (Apply(function), &[a, b]) = (nodes[id].operation, nodes[id].operands()) else {
+            return None;
         };
-        function.apply(x, y).is_ok_and(|truth| truth != 0.0)
-    };
-    let (up, down) = (bound.ceil() as i64, bound.floor() as i64);
-    let parts = [
-        (low, high.min(up - 1)),
-        (low.max(up), high.min(down)),
-        (low.max(down + 1), high),
-    ];
-    let parts = parts.into_iter().filter(|(low, high)| low <= high);
-    Some(parts.map(move |part| (part, truth(part.0))))
+        // Variables are the first nodes.
+        let is_comparison = function.gives_truth() && nodes[a.min(b)].operation == Variable;
+        let bound = nodes[a.max(b)]
+            .constant
+            .filter(|bound| is_comparison && bound.abs() < 1e15)?;
+        let truth = |value: i64| {
+            let [x, y] = [a, b].map(|side| nodes[side].constant.unwrap_or(value as f64));
+            function.apply(x, y).is_ok_and(|truth| truth != 0.0)
+        };
+        let (up, down) = (bound.ceil() as i64, bound.floor() as i64);
+        let parts = [
+            (low, high.min(up - 1)),
+            (low.max(up), high.min(down)),
+            (low.max(down + 1), high),
+        ];
+        Some(parts.map(|part| (part, truth(part.0))))
+    }
 }

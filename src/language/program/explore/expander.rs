@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::batch::{Batch, Branch, Entry};
 use super::choices::{Choices, MAX_BRANCHING};
-use super::guards::{Guard, Guards};
+use super::conjuncts::Guard;
+use super::guards::Guards;
 use super::hosted::Hosted;
 use super::initial::initial_states;
 use super::layout::{Layout, Valuations};
@@ -14,7 +15,7 @@ use super::signature::Signature;
 use super::states::States;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::language::program::expression::Machine;
-use crate::language::program::{Command, Fault, Halt, ModelType, Program, Step, catch};
+use crate::language::program::{Fault, Halt, ModelType, Program, Step, catch};
 use crate::model::{ActionId, Builder, PropositionId, StateId};
 
 /// Labels with more disjuncts are looked up as guards are.
@@ -33,6 +34,7 @@ pub(crate) struct Spot {
 struct Role {
     /// The command's index in the code.
     command: u32,
+    module: u32,
     vector: u32,
     action: ActionId,
     /// How many modules must take part; 0 for a command that is taken alone.
@@ -48,8 +50,7 @@ pub(crate) struct Expander<'a> {
     layout: Arc<Layout>,
     /// Vector by vector.
     roles: Buffer<Role>,
-    /// Per role.
-    commands: Buffer<Command>,
+
     /// Per disjunct of a label.
     propositions: Buffer<PropositionId>,
     /// The most initial states, and the most transitions of one vector in one state.
@@ -66,7 +67,7 @@ pub(crate) struct Expander<'a> {
     pub(super) states: States,
     /// The state being expanded.
     source: Buffer<u64>,
-    enabled: Buffer<u32>,
+
     /// If they are wanted, the commands of each choice.
     pub(super) taken: Option<Lists<u32>>,
 
@@ -87,19 +88,19 @@ impl<'a> Expander<'a> {
         let (signature, builder) = Signature::new(program, meter)?;
         let vectors = &signature.synchronisations;
         let mut roles = meter.buffer();
-
         for (vector, &action) in signature.actions.iter().enumerate() {
             let participants = vectors.participants(vector, code);
             let modules = participants.clone().filter(|_| vector > 0).count();
             for &command in participants.flatten() {
                 meter.tick(1)?;
+                let written = &code.commands[command as usize];
                 roles.push(Role {
                     command,
+                    module: written.module,
                     vector: vector as u32,
                     action,
                     modules,
-                    yields: code.model_type == ModelType::Ma
-                        && code.commands[command as usize].has_rates,
+                    yields: code.model_type == ModelType::Ma && written.has_rates,
                 })?;
             }
         }
@@ -113,7 +114,7 @@ impl<'a> Expander<'a> {
         let guards = meter.collect(commands.iter().zip(&*roles).map(|(command, role)| Guard {
             conjuncts: code.guard(command),
             vector: if all_matter { 0 } else { role.vector },
-            module: command.module,
+            module: role.module,
         }))?;
         let disjuncts = meter.collect(program.scope.labels.iter().map(|label| Guard {
             conjuncts: std::slice::from_ref(&label.1),
@@ -121,14 +122,14 @@ impl<'a> Expander<'a> {
         }))?;
         // A host is asked only about states that it can reach.
         let are_many = disjuncts.len() > MOST_EVALUATED && hosted.is_none();
-        let disjuncts = are_many.then(|| Guards::new(&disjuncts, &layout, machine, meter));
+        let disjuncts = are_many.then(|| Guards::new(&disjuncts, &layout, machine));
         let expander = Self {
             program: program.clone(),
             meter,
             most,
             disjuncts: disjuncts.transpose()?,
-            guards: Guards::new(&guards, &layout, machine, meter)?,
-            outcomes: Outcomes::new(code, &layout, &commands, most, meter)?,
+            guards: Guards::new(&guards, &layout, machine)?,
+            outcomes: Outcomes::new(code, &layout, commands, most, meter)?,
             hosted,
             taken: None,
             batch: Batch::new(layout.width, meter),
@@ -137,9 +138,7 @@ impl<'a> Expander<'a> {
             source: meter.zeroed(layout.width)?,
             layout,
             roles,
-            commands,
             propositions: signature.propositions,
-            enabled: meter.buffer(),
             transitions: 0,
             spots: meter.buffer(),
         };
@@ -167,7 +166,7 @@ impl<'a> Expander<'a> {
         let (meter, states) = (self.meter, &mut self.states);
         let mut initial = meter.buffer();
         let add = |words: &[u64]| initial.push(StateId(states.intern(words, meter)?));
-        initial_states(&self.program, &self.layout, self.most, add, machine, meter)?;
+        initial_states(&self.program, &self.layout, self.most, add, machine)?;
         Ok(initial)
     }
 
@@ -222,11 +221,10 @@ impl<'a> Expander<'a> {
         self.enter(state, machine)?;
         // A fault may be in a disjunct that an earlier one spares.
         if let Some(disjuncts) = &mut self.disjuncts
-            && catch(disjuncts.enabled(&self.source, machine, self.meter, &mut self.enabled))?
-                .is_ok()
+            && catch(disjuncts.find(&self.source, machine))?.is_ok()
         {
             let proposition = |&disjunct: &u32| self.propositions[disjunct as usize];
-            let mut labels = (self.enabled).chunk_by(|a, b| proposition(a) == proposition(b));
+            let mut labels = (disjuncts.enabled).chunk_by(|a, b| proposition(a) == proposition(b));
             labels.try_for_each(|disjuncts| visit(proposition(&disjuncts[0])))?;
             return Ok(true);
         }
@@ -279,8 +277,7 @@ impl<'a> Expander<'a> {
             self.transitions += batch.branches.len() - before;
             return batch.entries.push((state, Entry::EndOfState));
         }
-        let mut listed =
-            (self.guards).enabled(&self.source, machine, self.meter, &mut self.enabled);
+        let mut listed = self.guards.find(&self.source, machine);
         let is_continuous = self.program.code.model_type.is_continuous();
         if listed.is_ok() && is_continuous {
             listed = self.disable_zero_rates(machine);
@@ -288,30 +285,30 @@ impl<'a> Expander<'a> {
         if listed.is_err() {
             return note(listed, state, ActionId::UNNAMED, &mut self.spots);
         }
-        let mut next = 0;
-        let mut has_time = is_continuous;
-        while let Some(&first) = self.enabled.get(next) {
+        let (mut next, mut has_time) = (0, is_continuous);
+        while let Some(&first) = self.guards.enabled.get(next) {
             let (start, role) = (next, self.roles[first as usize]);
-            let (mut module, mut modules) = (self.commands[first as usize].module, 1);
+            let (mut module, mut modules) = (role.module, 1);
             next += 1;
             while role.modules > 0
-                && let Some(other) = self.enabled.get(next).map(|&other| other as usize)
-                && self.roles[other].vector == role.vector
+                && let Some(&other) = self.guards.enabled.get(next)
+                && let other = &self.roles[other as usize]
+                && other.vector == role.vector
             {
-                modules += usize::from(self.commands[other].module != module);
-                (module, next) = (self.commands[other].module, next + 1);
+                modules += usize::from(other.module != module);
+                (module, next) = (other.module, next + 1);
             }
             if modules >= role.modules && !role.yields {
                 // Another component may yet block a named action.
                 has_time &= self.choices.is_part && role.action != ActionId::UNNAMED;
-                let added = self.add_choices(start..next, role.action, state, machine);
+                let added = self.add_choices(start..next, state, machine);
                 note(added, state, role.action, &mut self.spots)?;
             }
         }
-        for position in (0..self.enabled.len()).take_while(|_| has_time) {
-            let role = self.roles[self.enabled[position] as usize];
+        for position in (0..self.guards.enabled.len()).take_while(|_| has_time) {
+            let role = self.roles[self.guards.enabled[position] as usize];
             if role.yields {
-                let added = self.add_choices(position..position + 1, role.action, state, machine);
+                let added = self.add_choices(position..position + 1, state, machine);
                 note(added, state, role.action, &mut self.spots)?;
             }
         }
@@ -320,17 +317,17 @@ impl<'a> Expander<'a> {
 
     fn disable_zero_rates(&mut self, machine: &mut Machine<'_>) -> Step<()> {
         let mut kept = 0;
-        for position in 0..self.enabled.len() {
-            let role = self.enabled[position];
-            let rates = (self.program.code).vanishing_rates(&self.commands[role as usize]);
+        for position in 0..self.guards.enabled.len() {
+            let role = self.guards.enabled[position];
+            let rates = (self.program.code).vanishing_rates(&self.outcomes.commands[role as usize]);
             let mut fires = rates.is_none();
             for update in rates.unwrap_or_default() {
                 fires = fires || machine.probability(update.probability[0])? != 0.0;
             }
-            self.enabled[kept] = role;
+            self.guards.enabled[kept] = role;
             kept += usize::from(fires);
         }
-        self.enabled.truncate(kept);
+        self.guards.enabled.truncate(kept);
         Ok(())
     }
 
@@ -339,12 +336,12 @@ impl<'a> Expander<'a> {
     fn add_choices(
         &mut self,
         run: Range<usize>,
-        action: ActionId,
         state: StateId,
-        machine: &mut Machine<'_>,
+        machine: &mut Machine,
     ) -> Step<()> {
-        let enabled = &self.enabled[run];
-        (self.outcomes).open(enabled, &self.commands, &self.source, machine)?;
+        let enabled = &self.guards.enabled[run];
+        let action = self.roles[enabled[0] as usize].action;
+        self.outcomes.open(enabled, &self.source, machine)?;
         let command = |offer: usize| self.roles[enabled[offer] as usize].command;
         loop {
             let before = self.batch.branches.len();

@@ -95,26 +95,16 @@ impl<'a> Explorer<'a> {
         machine: &mut Machine<'_>,
         meter: &'a Meter,
     ) -> Result<Box<Self>> {
-        let started = Self::with_branching(program, MAX_BRANCHING, machine, meter);
-        program.code.outside_states(started)
-    }
-
-    /// The same, where more than `most` initial states or transitions of a step are a fault.
-    pub(crate) fn with_branching(
-        program: &Program,
-        most: usize,
-        machine: &mut Machine<'_>,
-        meter: &'a Meter,
-    ) -> Step<Box<Self>> {
-        let mut explorer = Self::empty(program, most, machine, meter)?;
-        explorer.add_initial_states(machine)?;
+        let mut explorer = Self::empty(program, MAX_BRANCHING, machine, meter)?;
+        (program.code).outside_states(explorer.add_initial_states(machine))?;
         Ok(explorer)
     }
 
-    pub(super) fn empty(
+    /// More than `most` initial states, or transitions of a step, will be a fault.
+    pub(crate) fn empty(
         program: &Program,
         most: usize,
-        machine: &mut Machine<'_>,
+        machine: &mut Machine,
         meter: &'a Meter,
     ) -> Result<Box<Self>> {
         let (expander, builder) = Expander::new(program, most, machine, meter)?;
@@ -129,7 +119,7 @@ impl<'a> Explorer<'a> {
         }))
     }
 
-    pub(super) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
+    pub(crate) fn add_initial_states(&mut self, machine: &mut Machine<'_>) -> Step<()> {
         let initial = self.expander.initial_states(machine)?;
         self.store()?;
         self.expander.meter.tick(initial.len())?;
@@ -151,7 +141,7 @@ impl<'a> Explorer<'a> {
         &mut self,
         size: usize,
         to_first_spot: bool,
-        machine: &mut Machine<'_>,
+        machine: &mut Machine,
     ) -> Result<()> {
         while !self.is_complete()
             && self.size() < size

@@ -5,22 +5,13 @@
 //! A command that asks for few of many values is looked up in an [`Index`] instead, and those that
 //! can be taken only together with such commands *follow* them.
 
-use super::conjuncts::{Conjuncts, Values};
+use super::conjuncts::{Conjuncts, Guard, Values};
 use super::index::Index;
 use super::layout::{Field, Layout};
 use crate::base::{Bits, Buffer, Lists, Meter, Result, ones};
 use crate::language::program::Step;
 use crate::language::program::expression::{Condition, Machine};
 use crate::model::in_a_row;
-
-/// That of a command. Those of one vector stand together, and among them those of one module.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Guard<'a> {
-    pub(super) conjuncts: &'a [Condition],
-    /// Unless it is 0, the command matters only where all modules with this vector have one enabled.
-    pub(super) vector: u32,
-    pub(super) module: u32,
-}
 
 #[derive(Debug, Clone, Copy)]
 struct Table {
@@ -45,17 +36,13 @@ pub(super) struct Guards {
     followers: Lists<u32>,
     everyone: Bits,
     allowed: Buffer<u64>,
+    /// The commands that are enabled in the last state and may matter there, ascending.
+    pub(super) enabled: Buffer<u32>,
 }
 
 impl Guards {
-    pub(super) fn new(
-        all: &[Guard],
-        layout: &Layout,
-        machine: &mut Machine<'_>,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let mut conjuncts =
-            Conjuncts::new(all.iter().map(|g| g.conjuncts), layout, machine, meter)?;
+    pub(super) fn new(all: &[Guard], layout: &Layout, machine: &mut Machine) -> Result<Self> {
+        let (meter, mut conjuncts) = (machine.meter, Conjuncts::new(all, layout, machine)?);
         let index = Index::new(&mut conjuncts, &layout.fields, meter)?;
         let is_indexed = |command: usize| conjuncts.all.get(command).iter().any(|c| c.is_key);
         let parties = all.chunk_by(|a, b| (a.vector, a.module) == (b.vector, b.module));
@@ -105,6 +92,7 @@ impl Guards {
             followers: Lists::grouped(count, || followers.iter().copied(), meter)?,
             everyone: Bits::of(0..members.len(), meter)?,
             allowed: meter.zeroed(members.len().div_ceil(64))?,
+            enabled: meter.buffer(),
             rest,
             members,
         };
@@ -138,16 +126,10 @@ impl Guards {
         self.tables.push(table)
     }
 
-    /// Lists, ascending, the commands that are enabled in `state` and may matter there. The machine
-    /// must be in that state.
+    /// Fills `enabled` for a state, which the machine must be in.
     #[inline]
-    pub(super) fn enabled(
-        &mut self,
-        state: &[u64],
-        machine: &mut Machine<'_>,
-        meter: &Meter,
-        enabled: &mut Buffer<u32>,
-    ) -> Step<()> {
+    pub(super) fn find(&mut self, state: &[u64], machine: &mut Machine) -> Step<()> {
+        let (enabled, meter) = (&mut self.enabled, machine.meter);
         enabled.clear();
         self.allowed.copy_from_slice(self.everyone.words());
         let mut work = self.allowed.len();

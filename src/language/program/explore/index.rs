@@ -121,7 +121,7 @@ fn keys(
     let mut keys = meter.try_collect(usable.chunk_by(|a, b| a.0 == b.0).map(|same| {
         let (position, field) = (same[0].0, &fields[same[0].0]);
         let gaps = same.iter().flat_map(|conjunct| &gaps[conjunct.1.range()]);
-        let ranges = complement(meter.collect(gaps.copied())?, field, meter)?;
+        let ranges = complement(meter.collect(gaps.copied())?, field)?;
         let allowed: i64 = ranges.iter().map(|(low, high)| high - low + 1).sum();
         let share = match same.iter().map(|conjunct| conjunct.2).sum::<usize>() > COSTLY {
             true => 0.0,

@@ -12,9 +12,9 @@ pub(super) fn initial_states(
     layout: &Layout,
     most: usize,
     mut add: impl FnMut(&[u64]) -> Result<()>,
-    machine: &mut Machine<'_>,
-    meter: &Meter,
+    machine: &mut Machine,
 ) -> Step<()> {
+    let meter = machine.meter;
     let (code, conditions, fields) = (&*program.code, &*program.scope.initial, &*layout.fields);
     let mut words = meter.zeroed(layout.width)?;
     if let Some(host) = &code.nodes.host {

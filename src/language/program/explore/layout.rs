@@ -60,7 +60,6 @@ impl Layout {
         let (mut word, mut used) = (0, 0);
         for (&index, variable) in program.scope.variables.iter().zip(program.declarations()) {
             meter.tick(4)?;
-
             let bits = u32::BITS - variable.spread().leading_zeros();
             if used + bits.max(1) > u64::BITS {
                 (word, used) = (word + 1, 0);

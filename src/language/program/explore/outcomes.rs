@@ -16,6 +16,8 @@ pub(super) struct Outcomes<'a> {
     meter: &'a Meter,
     /// The most transitions.
     most: usize,
+    pub(super) commands: Buffer<Command>,
+    /// Per command.
     updates: Lists<Update>,
     /// What the spans of `updates` point into.
     assignments: Buffer<(Assignment, Field)>,
@@ -34,13 +36,13 @@ impl<'a> Outcomes<'a> {
     pub(super) fn new(
         code: &Code,
         layout: &Layout,
-        commands: &[Command],
+        commands: Buffer<Command>,
         most: usize,
         meter: &'a Meter,
     ) -> Result<Self> {
         let mut updates = Lists::new(meter.account())?;
         let mut assignments = meter.buffer();
-        for command in commands {
+        for command in commands.iter() {
             for update in code.updates(command) {
                 let first = assignments.len();
                 let written = code.assignments(update);
@@ -57,6 +59,7 @@ impl<'a> Outcomes<'a> {
         Ok(Self {
             meter,
             most,
+            commands,
             updates,
             assignments,
             probabilities: meter.buffer(),
@@ -73,30 +76,28 @@ impl<'a> Outcomes<'a> {
     pub(super) fn open(
         &mut self,
         enabled: &[u32],
-        commands: &[Command],
         state: &[u64],
-        machine: &mut Machine<'_>,
+        machine: &mut Machine,
     ) -> Step<()> {
         self.probabilities.clear();
         self.flips.clear();
         self.offers.clear();
-
-        let command = |index: &u32| &commands[*index as usize];
-        let mut transitions = 1usize;
-        let by_module = || enabled.chunk_by(|a, b| command(a).module == command(b).module);
-        for of_module in by_module() {
+        let module = |index: &u32| self.commands[*index as usize].module;
+        let by_module = enabled.chunk_by(|a, b| module(a) == module(b));
+        self.taken.start(in_a_row(by_module.map(<[_]>::len)))?;
+        let (modules, mut transitions) = (self.taken.picks().len(), 1usize);
+        for module in 0..modules {
             let earlier = self.probabilities.len();
-            for index in of_module {
-                self.add(*index, command(index), state, machine)?;
+            for &index in &enabled[self.taken.range(module)] {
+                self.add(index, state, machine)?;
             }
-
             transitions = transitions.saturating_mul(self.probabilities.len() - earlier);
             if transitions > self.most {
-                let at = command(&enabled[0]).at;
+                let at = self.commands[enabled[0] as usize].at;
                 return Err(Fault::at(at, Cause::TooManyTransitions(self.most)));
             }
         }
-        Ok(self.taken.start(in_a_row(by_module().map(<[_]>::len)))?)
+        Ok(())
     }
 
     /// Adds the branches of the current choice.
@@ -125,20 +126,15 @@ impl<'a> Outcomes<'a> {
 
     /// Adds the outcomes of a command. An update of probability 0 is none, and is not evaluated.
     #[inline]
-    fn add(
-        &mut self,
-        index: u32,
-        command: &Command,
-        state: &[u64],
-        machine: &mut Machine<'_>,
-    ) -> Step<()> {
+    fn add(&mut self, index: u32, state: &[u64], machine: &mut Machine) -> Step<()> {
+        let Command { at, has_rates, .. } = self.commands[index as usize];
         let first = self.probabilities.len();
         self.slack.clear();
         let (mut least, mut most) = (0.0, 0.0);
         for update in self.updates.get(index as usize) {
             let assignments = &self.assignments[update.assignments.range()];
             self.meter.tick(state.len() + assignments.len())?;
-            let (low, high) = match command.has_rates {
+            let (low, high) = match has_rates {
                 true => rate(update, machine).map(|rate| (rate, rate))?,
                 false => probability(update, machine)?,
             };
@@ -159,9 +155,8 @@ impl<'a> Outcomes<'a> {
                 field.change(state, value as i32, &mut self.flips[start..]);
             }
         }
-        if (least - 1.0_f64).abs() > ROUNDING && !command.has_rates {
-            (self.make_distribution(first, least, most))
-                .map_err(|cause| Fault::at(command.at, cause))?;
+        if (least - 1.0_f64).abs() > ROUNDING && !has_rates {
+            (self.make_distribution(first, least, most)).map_err(|cause| Fault::at(at, cause))?;
         }
         Ok(self.offers.push(Span::since(first, &self.probabilities))?)
     }

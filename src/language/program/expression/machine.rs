@@ -39,7 +39,7 @@ struct Instruction {
 #[derive(Debug)]
 pub(crate) struct Machine<'a> {
     pub(crate) nodes: &'a Nodes,
-    pub(super) meter: &'a Meter,
+    pub(crate) meter: &'a Meter,
     code: Buffer<Instruction>,
     /// Per node, its code. A leaf has none.
     routines: Buffer<Span>,

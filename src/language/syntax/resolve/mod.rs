@@ -11,7 +11,7 @@ mod vectors;
 
 pub(super) use constants::Given;
 pub use declare::ProgramOptions;
-pub(super) use declare::{extend, program};
+pub(super) use declare::extend;
 #[cfg(feature = "formats")]
 pub(crate) use {
     constants::{no_such_constant, no_values_for},
