@@ -50,7 +50,6 @@ pub(crate) struct Expander<'a> {
     layout: Arc<Layout>,
     /// Vector by vector.
     roles: Buffer<Role>,
-
     /// Per disjunct of a label.
     propositions: Buffer<PropositionId>,
     /// The most initial states, and the most transitions of one vector in one state.
@@ -67,7 +66,6 @@ pub(crate) struct Expander<'a> {
     pub(super) states: States,
     /// The state being expanded.
     source: Buffer<u64>,
-
     /// If they are wanted, the commands of each choice.
     pub(super) taken: Option<Lists<u32>>,
 
