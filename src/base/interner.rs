@@ -55,11 +55,6 @@ impl<T: Copy + Eq + Hash> RowInterner<T> {
         self.rows.extend_from_slice(row)?;
         Ok((index, true))
     }
-
-    /// All rows, one after the other.
-    pub(crate) fn into_rows(self) -> Buffer<T> {
-        self.rows
-    }
 }
 
 /// Distinct items, which can be read as a slice.

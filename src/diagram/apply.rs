@@ -1,37 +1,37 @@
 //! The operations that visit each combination of nodes once.
 //!
 //! Each is defined by its trivial cases and by the calls that it makes on the level below. One
-//! loop with a stack of its own runs them all.
+//! loop with a stack of its own runs them all, and is compiled for each.
 
 use super::Forest;
 use super::cache::Call;
-use super::relation::{Entry, Relation};
+use super::relation::Relation;
 use super::stack::{Task, Waiting};
 use super::store::{Edge, Node, child_among};
-use crate::base::{Buffer, Result};
+use crate::base::Result;
 
 /// Among so many more edges or entries than are looked for, a search is faster than a scan.
 const LOPSIDED: usize = 16;
 /// If more results were joined one by one, each might copy all those before it.
 const MANY_TASKS: usize = 256;
 
-pub(super) trait Operation {
-    const CODE: u32;
-    /// Whether the tasks come in the order of their values.
-    const ORDERED: bool = true;
-    /// Whether a state without a successor adds nothing to the result.
-    const NEEDS_SUCCESSOR: bool = true;
+/// Its code in the cache.
+type Operation = u32;
 
-    fn trivial(forest: &mut Forest, call: Call) -> Result<Option<Node>>;
-
-    fn expand(forest: &mut Forest, call: Call) -> Result<()>;
-
-    /// Joins the results of two tasks with one value.
-    #[inline]
-    fn join(forest: &mut Forest, a: Node, b: Node) -> Result<Node> {
-        forest.unite(a, b)
-    }
-}
+/// The states of `a` or `b`.
+const UNION: Operation = 0;
+/// The states of both `a` and `b`.
+const INTERSECTION: Operation = 1;
+/// The states of `a` that are not in `b`.
+pub(super) const DIFFERENCE: Operation = 2;
+/// The states of `a` that have a successor.
+pub(super) const ENABLED: Operation = 3;
+/// The successors of the states of `a`.
+pub(super) const IMAGE: Operation = 4;
+/// The states of `a` with some successor in `b`.
+pub(super) const SOME_SUCCESSOR: Operation = 5;
+/// The states of `a` with all successors in `b`, among them those that have none.
+pub(super) const ALL_SUCCESSORS: Operation = 6;
 
 #[inline]
 pub(super) fn call(a: Node, b: Node, relation: Relation) -> Call {
@@ -59,29 +59,43 @@ fn between<T>(items: &[T], low: i32, high: i32, value: impl Fn(&T) -> i32) -> &[
 impl Forest<'_> {
     #[inline]
     pub(super) fn unite(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.step::<Union>(a.max(b), a.min(b), Relation::EMPTY)
+        self.step::<UNION>(call(a.max(b), a.min(b), Relation::EMPTY))
     }
 
     #[inline]
     pub(super) fn intersect(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.step::<Intersection>(a.max(b), a.min(b), Relation::EMPTY)
+        self.step::<INTERSECTION>(call(a.max(b), a.min(b), Relation::EMPTY))
     }
 
     #[inline]
-    pub(super) fn step<O: Operation>(&mut self, a: Node, b: Node, by: Relation) -> Result<Node> {
-        let call = call(a, b, by);
+    pub(super) fn step<const O: Operation>(&mut self, call: Call) -> Result<Node> {
         match self.known::<O>(call)? {
             Some(result) => Ok(result),
             None => self.compute::<O>(call),
         }
     }
 
+    /// The result, if it is trivial or in the cache.
     #[inline]
-    fn known<O: Operation>(&mut self, call: Call) -> Result<Option<Node>> {
-        Ok(O::trivial(self, call)?.or_else(|| self.cache.get(O::CODE, call)))
+    fn known<const O: Operation>(&mut self, call: Call) -> Result<Option<Node>> {
+        let Call { a, b, relation } = call;
+        let trivial = match O {
+            UNION => (a == b || b == Node::EMPTY).then_some(a),
+            INTERSECTION => (a == b || b == Node::EMPTY).then_some(b),
+            DIFFERENCE if a == b => Some(Node::EMPTY),
+            DIFFERENCE => (a == Node::EMPTY || b == Node::EMPTY).then_some(a),
+            ALL_SUCCESSORS if relation == Relation::EMPTY => Some(a),
+            _ if a == Node::EMPTY || relation == Relation::EMPTY => Some(Node::EMPTY),
+            ENABLED => self.relations.idles(relation).then_some(a),
+            IMAGE => (relation == Relation::IDENTITY).then_some(a),
+            SOME_SUCCESSOR if b == Node::EMPTY => Some(Node::EMPTY),
+            _ if relation == Relation::IDENTITY => Some(self.intersect(a, b)?),
+            _ => None,
+        };
+        Ok(trivial.or_else(|| self.cache.get(O, call)))
     }
 
-    fn compute<O: Operation>(&mut self, call: Call) -> Result<Node> {
+    fn compute<const O: Operation>(&mut self, call: Call) -> Result<Node> {
         let bottom = self.frames.len();
         let mut frame = self.open::<O>(call)?;
         loop {
@@ -109,17 +123,24 @@ impl Forest<'_> {
     }
 
     #[inline]
-    fn open<O: Operation>(&mut self, call: Call) -> Result<Waiting> {
+    fn open<const O: Operation>(&mut self, call: Call) -> Result<Waiting> {
         let first = self.tasks.len();
-        O::expand(self, call)?;
+        let skips_level = || self.relations.top(call.relation) < self.store.level(call.a);
+        match O {
+            UNION => self.expand_union(call),
+            INTERSECTION | DIFFERENCE => self.expand_in_step::<O>(call),
+            _ if skips_level() => self.expand_in_step::<O>(call),
+            _ => self.expand_by_rows::<O>(call),
+        }?;
         self.tick(12 + 3 * (self.tasks.len() - first))?;
         let next = first;
         Ok(Waiting { call, first, next })
     }
 
     #[inline]
-    fn close<O: Operation>(&mut self, Waiting { call, first, .. }: Waiting) -> Result<Node> {
-        if !O::ORDERED {
+    fn close<const O: Operation>(&mut self, Waiting { call, first, .. }: Waiting) -> Result<Node> {
+        // The tasks of all others come in the order of their values.
+        if O == IMAGE {
             self.tasks[first..].sort_unstable_by_key(|task| task.value);
         }
         while self.tasks.len() - first > MANY_TASKS && self.join_pairs::<O>(first)? {}
@@ -129,7 +150,7 @@ impl Forest<'_> {
             let mut child = call.a;
             next += 1;
             while let Some(other) = self.tasks.get(next).filter(|task| task.value == value) {
-                child = O::join(self, child, other.call.a)?;
+                child = self.join::<O>(child, other.call.a)?;
                 next += 1;
             }
             if child != Node::EMPTY {
@@ -143,22 +164,27 @@ impl Forest<'_> {
         };
         self.edges.truncate(start);
         self.tasks.truncate(first);
-        self.cache.put(O::CODE, call, result, self.meter)?;
+        self.cache.put(O, call, result, self.meter)?;
         Ok(result)
+    }
+
+    /// Joins the results of two tasks with one value.
+    #[inline]
+    fn join<const O: Operation>(&mut self, a: Node, b: Node) -> Result<Node> {
+        match O {
+            ALL_SUCCESSORS => self.intersect(a, b),
+            _ => self.unite(a, b),
+        }
     }
 
     /// Joins finished tasks two by two, and tells whether any had one value.
     #[cold]
-    fn join_pairs<O: Operation>(&mut self, first: usize) -> Result<bool> {
+    fn join_pairs<const O: Operation>(&mut self, first: usize) -> Result<bool> {
         let (mut kept, mut next) = (first, first);
-        while let Some(mut task) = self.tasks.get(next).copied() {
+        while let Some(mut task @ Task { value, .. }) = self.tasks.get(next).copied() {
             next += 1;
-            if let Some(other) = self
-                .tasks
-                .get(next)
-                .filter(|other| other.value == task.value)
-            {
-                task.call.a = O::join(self, task.call.a, other.call.a)?;
+            if let Some(other) = self.tasks.get(next).filter(|other| other.value == value) {
+                task.call.a = self.join::<O>(task.call.a, other.call.a)?;
                 next += 1;
             }
             self.tasks[kept] = task;
@@ -168,14 +194,31 @@ impl Forest<'_> {
         Ok(kept < next)
     }
 
+    /// Adds a task for each value of `a` or `b`.
+    #[inline]
+    fn expand_union(&mut self, call: Call) -> Result<()> {
+        let (mut a, mut b) = (self.store.edges(call.a), self.store.edges(call.b));
+        let first = |edges: &[Edge]| edges.first().map(|edge| edge.value);
+        while let Some(value) = first(a).into_iter().chain(first(b)).min() {
+            let take = |edges: &mut &[Edge]| match *edges {
+                [first, rest @ ..] if first.value == value => {
+                    *edges = rest;
+                    first.child
+                }
+                _ => Node::EMPTY,
+            };
+            (self.tasks).push(unordered(value, take(&mut a), take(&mut b)))?;
+        }
+        Ok(())
+    }
+
     /// Adds a task for each edge of `a`, with the child of `b` under the same value.
     #[inline]
-    fn expand_in_step(
-        &mut self,
-        call: Call,
-        make: impl Fn(i32, Node, Node) -> Option<Task>,
-    ) -> Result<()> {
-        let (edges, mut others) = (self.store.edges(call.a), self.store.edges(call.b));
+    fn expand_in_step<const O: Operation>(&mut self, call: Call) -> Result<()> {
+        let (mut edges, mut others) = (self.store.edges(call.a), self.store.edges(call.b));
+        if O == INTERSECTION && edges.len() > others.len() {
+            (edges, others) = (others, edges);
+        }
         let is_lopsided = others.len() > LOPSIDED * edges.len();
         for &Edge { value, child } in edges {
             if is_lopsided {
@@ -187,230 +230,47 @@ impl Forest<'_> {
                 others = rest;
             }
             let other = others.first().filter(|other| other.value == value);
-            let other = other.map_or(Node::EMPTY, |other| other.child);
-            if let Some(task) = make(value, child, other) {
-                self.tasks.push(task)?;
+            match (O, other.map_or(Node::EMPTY, |other| other.child)) {
+                (INTERSECTION | SOME_SUCCESSOR, Node::EMPTY) => {}
+                (INTERSECTION, other) => self.tasks.push(unordered(value, child, other))?,
+                (_, other) => self.tasks.push(task(value, child, other, call.relation))?,
             }
         }
         Ok(())
     }
 
-    /// Calls `add` for each edge of `a`, with its next values and the relations below them.
+    /// Adds the tasks for each edge of `a`, from its next values and the relations below them.
     #[inline]
-    fn expand_by_rows<O: Operation>(
-        &mut self,
-        call: Call,
-        add: impl Fn(&mut Buffer<Task>, Edge, &[Entry], &[Edge]) -> Result<()>,
-    ) -> Result<()> {
-        if self.skips(call) {
-            return Difference::expand(self, call);
-        }
+    fn expand_by_rows<const O: Operation>(&mut self, call: Call) -> Result<()> {
         let (mut edges, targets) = (self.store.edges(call.a), self.store.edges(call.b));
-        if O::NEEDS_SUCCESSOR && edges.len() > LOPSIDED {
+        // To all others, a state without a successor adds nothing.
+        if O != ALL_SUCCESSORS && edges.len() > LOPSIDED {
             let span = (self.relations).span_at(self.store.level(call.a), call.relation);
             edges = between(edges, span.low, span.high, |edge| edge.value);
         }
-        for &edge in edges {
-            let row = self.relations.row(call.relation, edge.value)?;
-            add(&mut self.tasks, edge, self.relations.entries(row), targets)?;
-        }
-        Ok(())
-    }
-
-    /// Whether the relation begins below the level of the call.
-    #[inline]
-    fn skips(&self, call: Call) -> bool {
-        self.relations.top(call.relation) < self.store.level(call.a)
-    }
-}
-
-/// The states of `a` or `b`.
-pub(super) struct Union;
-
-impl Operation for Union {
-    const CODE: u32 = 0;
-
-    #[inline]
-    fn trivial(_: &mut Forest, Call { a, b, .. }: Call) -> Result<Option<Node>> {
-        Ok((a == b || b == Node::EMPTY).then_some(a))
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        let (mut a, mut b) = (forest.store.edges(call.a), forest.store.edges(call.b));
-        let first = |edges: &[Edge]| edges.first().map(|edge| edge.value);
-        while let Some(value) = first(a).into_iter().chain(first(b)).min() {
-            let take = |edges: &mut &[Edge]| match *edges {
-                [first, rest @ ..] if first.value == value => {
-                    *edges = rest;
-                    first.child
-                }
-                _ => Node::EMPTY,
-            };
-            (forest.tasks).push(unordered(value, take(&mut a), take(&mut b)))?;
-        }
-        Ok(())
-    }
-}
-
-/// The states of both `a` and `b`.
-pub(super) struct Intersection;
-
-impl Operation for Intersection {
-    const CODE: u32 = 1;
-
-    #[inline]
-    fn trivial(_: &mut Forest, Call { a, b, .. }: Call) -> Result<Option<Node>> {
-        Ok((a == b || b == Node::EMPTY).then_some(b))
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, mut call: Call) -> Result<()> {
-        if forest.store.edges(call.a).len() > forest.store.edges(call.b).len() {
-            (call.a, call.b) = (call.b, call.a);
-        }
-        forest.expand_in_step(call, |value, a, b| {
-            (b != Node::EMPTY).then(|| unordered(value, a, b))
-        })
-    }
-}
-
-/// The states of `a` that are not in `b`.
-pub(super) struct Difference;
-
-impl Operation for Difference {
-    const CODE: u32 = 2;
-
-    #[inline]
-    fn trivial(_: &mut Forest, Call { a, b, .. }: Call) -> Result<Option<Node>> {
-        Ok(match (a, b) {
-            _ if a == b => Some(Node::EMPTY),
-            (Node::EMPTY, _) | (_, Node::EMPTY) => Some(a),
-            _ => None,
-        })
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_in_step(call, |value, a, b| Some(task(value, a, b, call.relation)))
-    }
-}
-
-/// The states of `a` that have a successor.
-pub(super) struct Enabled;
-
-impl Operation for Enabled {
-    const CODE: u32 = 3;
-
-    #[inline]
-    fn trivial(forest: &mut Forest, Call { a, relation, .. }: Call) -> Result<Option<Node>> {
-        Ok(match relation {
-            Relation::EMPTY => Some(Node::EMPTY),
-            _ => (a == Node::EMPTY || forest.relations.idles(relation)).then_some(a),
-        })
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, row, _| {
-            if row.iter().any(|entry| entry.below == Relation::IDENTITY) {
-                return tasks.push(task(value, child, Node::EMPTY, Relation::IDENTITY));
-            }
-            tasks.extend((row.iter()).map(|entry| task(value, child, Node::EMPTY, entry.below)))
-        })
-    }
-}
-
-/// The successors of the states of `a`.
-pub(super) struct Image;
-
-impl Operation for Image {
-    const CODE: u32 = 4;
-    const ORDERED: bool = false;
-
-    #[inline]
-    fn trivial(_: &mut Forest, Call { a, relation, .. }: Call) -> Result<Option<Node>> {
-        Ok(match relation {
-            Relation::EMPTY => Some(Node::EMPTY),
-            _ => (a == Node::EMPTY || relation == Relation::IDENTITY).then_some(a),
-        })
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows::<Self>(call, |tasks, Edge { child, .. }, row, _| {
-            tasks.extend((row.iter()).map(|entry| task(entry.to, child, Node::EMPTY, entry.below)))
-        })
-    }
-}
-
-/// The states of `a` with some successor in `b`.
-pub(super) struct SomeSuccessor;
-
-impl Operation for SomeSuccessor {
-    const CODE: u32 = 5;
-
-    #[inline]
-    fn trivial(forest: &mut Forest, Call { a, b, relation }: Call) -> Result<Option<Node>> {
-        if a == Node::EMPTY || b == Node::EMPTY || relation == Relation::EMPTY {
-            return Ok(Some(Node::EMPTY));
-        }
-        (relation == Relation::IDENTITY)
-            .then(|| forest.intersect(a, b))
-            .transpose()
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        if forest.skips(call) {
-            return forest.expand_in_step(call, |value, a, b| {
-                (b != Node::EMPTY).then(|| task(value, a, b, call.relation))
-            });
-        }
-        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, mut row, targets| {
-            if row.len() > LOPSIDED * targets.len() {
+        let (tasks, target) = (&mut self.tasks, |to| child_among(targets, to));
+        for &Edge { value, child } in edges {
+            let row = self.relations.row(call.relation, value)?;
+            let mut row = self.relations.entries(row);
+            if O == SOME_SUCCESSOR && row.len() > LOPSIDED * targets.len() {
                 let [low, high] = [0, targets.len() - 1].map(|at| targets[at].value);
                 row = between(row, low, high, |entry| entry.to);
             }
-            row.iter()
-                .try_for_each(|entry| match child_among(targets, entry.to) {
+            let alone = |value, below| task(value, child, Node::EMPTY, below);
+            match O {
+                IMAGE => tasks.extend(row.iter().map(|entry| alone(entry.to, entry.below))),
+                ENABLED if row.iter().any(|entry| entry.below == Relation::IDENTITY) => {
+                    tasks.push(alone(value, Relation::IDENTITY))
+                }
+                ENABLED => tasks.extend(row.iter().map(|entry| alone(value, entry.below))),
+                SOME_SUCCESSOR => row.iter().try_for_each(|entry| match target(entry.to) {
                     Node::EMPTY => Ok(()),
                     target => tasks.push(task(value, child, target, entry.below)),
-                })
-        })
-    }
-}
-
-/// The states of `a` with all successors in `b`, among them those that have none.
-pub(super) struct AllSuccessors;
-
-impl Operation for AllSuccessors {
-    const CODE: u32 = 6;
-    const NEEDS_SUCCESSOR: bool = false;
-
-    #[inline]
-    fn trivial(forest: &mut Forest, Call { a, b, relation }: Call) -> Result<Option<Node>> {
-        if a == Node::EMPTY || relation == Relation::EMPTY {
-            return Ok(Some(a));
+                }),
+                _ if row.is_empty() => tasks.push(alone(value, Relation::EMPTY)),
+                _ => tasks.extend((row.iter()).map(|e| task(value, child, target(e.to), e.below))),
+            }?;
         }
-        (relation == Relation::IDENTITY)
-            .then(|| forest.intersect(a, b))
-            .transpose()
-    }
-
-    #[inline]
-    fn expand(forest: &mut Forest, call: Call) -> Result<()> {
-        forest.expand_by_rows::<Self>(call, |tasks, Edge { value, child }, row, targets| {
-            if row.is_empty() {
-                return tasks.push(task(value, child, Node::EMPTY, Relation::EMPTY));
-            }
-            let target = |to| child_among(targets, to);
-            tasks.extend((row.iter()).map(|e| task(value, child, target(e.to), e.below)))
-        })
-    }
-
-    #[inline]
-    fn join(forest: &mut Forest, a: Node, b: Node) -> Result<Node> {
-        forest.intersect(a, b)
+        Ok(())
     }
 }

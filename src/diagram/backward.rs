@@ -4,7 +4,7 @@
 //! join `b` in the fixpoint of the level below, which has the other choices.
 
 use super::Forest;
-use super::apply::{AllSuccessors, SomeSuccessor};
+use super::apply::{ALL_SUCCESSORS, SOME_SUCCESSOR, call};
 use super::cache::Call;
 use super::relation::{Entry, Relation};
 use super::saturation::Fixpoint;
@@ -74,8 +74,8 @@ impl Fixpoint for Backward {
     }
 
     #[inline]
-    fn below(self, forest: &mut Forest, frame: &Frame, slot: usize) -> Result<Call> {
-        let source = frame.slots[slot];
+    fn below(self, forest: &mut Forest, frame: &Frame) -> Result<Call> {
+        let source = frame.slots[frame.first()];
         let (a, mut b) = match self {
             Self::Invariant => (source.current, source.given),
             _ => (source.within, forest.unite(source.given, source.current)?),
@@ -87,12 +87,12 @@ impl Fixpoint for Backward {
             }
             let Entry { to, below } = forest.relations.entry(position);
             let good = match forest.relations.branching(below) {
-                Some(choice) => self.good_for(forest, frame, (source.value, a), choice)?,
+                Some(choice) => self.good_for(forest, frame, a, choice)?,
                 None if to == source.value => {
                     relation = below;
                     continue;
                 }
-                None => forest.step::<SomeSuccessor>(a, at(frame, to).current, below)?,
+                None => forest.step::<SOME_SUCCESSOR>(call(a, at(frame, to).current, below))?,
             };
             b = forest.unite(b, good)?;
         }
@@ -103,8 +103,8 @@ impl Fixpoint for Backward {
     }
 
     #[inline]
-    fn update(self, _: &mut Forest, frame: &mut Frame, slot: usize, result: Node) -> Result<bool> {
-        let mut again = false;
+    fn update(self, _: &mut Forest, frame: &mut Frame, result: Node) -> Result<()> {
+        let (slot, mut again) = (frame.first(), false);
         if frame.slots[slot].current != result {
             for position in predecessors(frame, slot) {
                 let predecessor = frame.predecessors[position].1 as usize;
@@ -113,7 +113,7 @@ impl Fixpoint for Backward {
             }
             frame.slots[slot].current = result;
         }
-        Ok(again)
+        frame.finish_first(again)
     }
 
     fn settled(self, call: Call, result: Node) -> Call {
@@ -125,19 +125,20 @@ impl Fixpoint for Backward {
 }
 
 impl Backward {
-    /// The states under a value for which a choice with several successors is good.
+    /// Of some states of the first slot, those for which a choice with several successors is good.
     fn good_for(
         self,
         forest: &mut Forest,
         frame: &Frame,
-        (value, states): (i32, Node),
+        states: Node,
         choice: Relation,
     ) -> Result<Node> {
+        let value = frame.slots[frame.first()].value;
         let outcomes = forest.relations.row(choice, value)?;
         let mut good = Node::EMPTY;
         for position in outcomes.clone() {
             let Entry { to, below } = forest.relations.entry(position);
-            let some = forest.step::<SomeSuccessor>(states, at(frame, to).current, below)?;
+            let some = forest.step::<SOME_SUCCESSOR>(call(states, at(frame, to).current, below))?;
             good = forest.unite(good, some)?;
         }
         for position in outcomes {
@@ -146,7 +147,7 @@ impl Backward {
                 Self::SafeReach => at(frame, to).within,
                 _ => at(frame, to).current,
             };
-            good = forest.step::<AllSuccessors>(good, bound, below)?;
+            good = forest.step::<ALL_SUCCESSORS>(call(good, bound, below))?;
         }
         Ok(good)
     }

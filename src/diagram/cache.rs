@@ -20,7 +20,7 @@ pub(super) struct Call {
 struct Entry {
     a: Node,
     b: Node,
-    /// The relation and the operation.
+    /// The relation and the code of the operation.
     rest: u32,
     result: Node,
 }
@@ -34,9 +34,9 @@ pub(super) struct Cache {
 
 impl Entry {
     #[inline]
-    fn new(operation: u32, Call { a, b, relation }: Call, result: Node) -> Self {
-        debug_assert!(a != Node::EMPTY && operation < 8);
-        let rest = relation.0 << 3 | operation;
+    fn new(code: u32, Call { a, b, relation }: Call, result: Node) -> Self {
+        debug_assert!(a != Node::EMPTY && code < 8);
+        let rest = relation.0 << 3 | code;
         Self { a, b, rest, result }
     }
 
@@ -63,21 +63,15 @@ impl Cache {
     }
 
     #[inline]
-    pub(super) fn get(&self, operation: u32, call: Call) -> Option<Node> {
-        let key = Entry::new(operation, call, Node::EMPTY);
+    pub(super) fn get(&self, code: u32, call: Call) -> Option<Node> {
+        let key = Entry::new(code, call, Node::EMPTY);
         let entry = &self.entries[key.position(self.shift)];
         ((entry.a, entry.b, entry.rest) == (key.a, key.b, key.rest)).then_some(entry.result)
     }
 
     #[inline]
-    pub(super) fn put(
-        &mut self,
-        operation: u32,
-        call: Call,
-        result: Node,
-        meter: &Meter,
-    ) -> Result<()> {
-        self.place(Entry::new(operation, call, result));
+    pub(super) fn put(&mut self, code: u32, call: Call, result: Node, meter: &Meter) -> Result<()> {
+        self.place(Entry::new(code, call, result));
         self.credit -= 1;
         if self.credit == 0 {
             self.grow(meter)?;

@@ -64,15 +64,11 @@ impl Forest<'_> {
             }
         }
         let members = || group_of.iter().copied().zip(0..);
-        let (members, mut merged) = (
-            Lists::<usize>::grouped(groups, members, meter)?,
-            meter.buffer(),
-        );
-        for group in 0..groups {
-            let outcomes = members.get(group).iter().map(|&member| events[member].1);
-            merged.push(self.relations.union(&mut meter.collect(outcomes)?)?)?;
-        }
-        Ok(merged)
+        let members = Lists::<usize>::grouped(groups, members, meter)?;
+        meter.try_collect(members.iter().map(|group| {
+            let outcomes = group.iter().map(|&member| events[member].1);
+            self.relations.union(&mut meter.collect(outcomes)?)
+        }))
     }
 
     /// All events, with those of the products.
@@ -134,7 +130,7 @@ impl Forest<'_> {
     /// One event for each way to pick one of each participant.
     fn combinations(&mut self, participants: &Lists<Event>) -> Result<Buffer<Event>> {
         let (meter, relations) = (self.meter, &mut self.relations);
-        let mut sorted = meter.collect((0..participants.len()).map(|p| participants.get(p)))?;
+        let mut sorted = meter.collect(participants.iter())?;
         sorted.sort_unstable_by_key(|events| events.iter().map(|e| relations.top(e.1)).max());
         let mut found = meter.collect([(Term::TRUE, Relation::IDENTITY)])?;
         for events in sorted.iter() {
@@ -149,6 +145,5 @@ impl Forest<'_> {
 }
 
 fn combination_count(participants: &Lists<Event>) -> usize {
-    let counts = (0..participants.len()).map(|participant| participants.get(participant).len());
-    counts.fold(1, usize::saturating_mul)
+    (participants.iter().map(<[_]>::len)).fold(1, usize::saturating_mul)
 }

@@ -8,7 +8,7 @@ use super::menu::Menu;
 use super::relation::{Family, Relations};
 use super::set::{Roots, Set};
 use super::stack::{Stack, Task, Waiting};
-use super::store::{Edge, Node, Store};
+use super::store::{Edge, Marks, Node, Store};
 use crate::base::{Buffer, Error, Interruption, ListInterner, Meter, Result, Rival, Stop};
 
 /// Collecting empties most of the caches, so it waits for this many nodes and edges.
@@ -137,10 +137,11 @@ impl<'a> Forest<'a> {
             self.damage = Some(Error::Stopped(Stop::MemoryLimit));
             return self.intact();
         }
-        let mut marks = self.store.no_marks(meter)?;
-        self.roots.for_each(|node| marks.mark(*node));
-        stack.nodes().for_each(|node| marks.mark(*node));
-        self.store.mark_descendants(&mut marks, meter)?;
+        let mark_roots = |marks: &mut Marks| {
+            self.roots.for_each(|node| marks.mark(*node));
+            stack.nodes().for_each(|node| marks.mark(*node));
+        };
+        let marks = self.store.marks(mark_roots, meter)?;
         self.roots.for_each(|node| *node = marks.moved(*node));
         stack.nodes().for_each(|node| *node = marks.moved(*node));
         let moved = meter.in_one_piece(|| {

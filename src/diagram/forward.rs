@@ -1,7 +1,7 @@
 //! The states that can be reached from those of `a`.
 
 use super::Forest;
-use super::apply::Image;
+use super::apply::{IMAGE, call};
 use super::cache::Call;
 use super::relation::Entry;
 use super::saturation::Fixpoint;
@@ -36,24 +36,18 @@ impl Fixpoint for Reachable {
     }
 
     #[inline]
-    fn below(self, forest: &mut Forest, frame: &Frame, slot: usize) -> Result<Call> {
-        let Slot { value, given, .. } = frame.slots[slot];
+    fn below(self, forest: &mut Forest, frame: &Frame) -> Result<Call> {
+        let Slot { value, given, .. } = frame.slots[frame.first()];
         let (row, skipping) = forest.row_in(frame, value)?;
         let mut entries = forest.relations.entries(row).iter();
         let keeping = entries.find(|entry| entry.to == value);
         let relation = (forest.relations).moving(keeping.map_or(skipping, |entry| entry.below))?;
-        let (a, b) = (given, Node::EMPTY);
-        Ok(Call { a, b, relation })
+        Ok(call(given, Node::EMPTY, relation))
     }
 
     #[inline]
-    fn update(
-        self,
-        forest: &mut Forest,
-        frame: &mut Frame,
-        slot: usize,
-        found: Node,
-    ) -> Result<bool> {
+    fn update(self, forest: &mut Forest, frame: &mut Frame, found: Node) -> Result<()> {
+        let slot = frame.first();
         let Slot { value, current, .. } = frame.slots[slot];
         // A union of closed sets is closed.
         let grown = forest.unite(current, found)?;
@@ -61,14 +55,14 @@ impl Fixpoint for Reachable {
             for position in forest.row_in(frame, value)?.0 {
                 let Entry { to, below } = forest.relations.entry(position);
                 if to != value {
-                    let image = forest.step::<Image>(grown, Node::EMPTY, below)?;
+                    let image = forest.step::<IMAGE>(call(grown, Node::EMPTY, below))?;
                     give(forest, frame, to, image)?;
                 }
             }
         }
         frame.slots[slot].current = grown;
         frame.slots[slot].given = Node::EMPTY;
-        Ok(false)
+        frame.finish_first(false)
     }
 
     fn settled(self, call: Call, result: Node) -> Call {

@@ -1,6 +1,5 @@
 //! The values to try where the next value of a wide variable depends on lower levels.
 
-use super::relation::Guessed;
 use super::{Forest, Set};
 use crate::base::{Buffer, Result};
 use crate::language::program::expression::Function;
@@ -14,16 +13,12 @@ impl Forest<'_> {
         guesses: &mut Buffer<(u32, i32)>,
     ) -> Result<bool> {
         let (meter, known) = (self.meter, guesses.len());
-        for &Guessed {
-            level,
-            condition,
-            value,
-        } in meter.copy(&self.relations.guessed)?.iter()
-        {
+        for assignment in meter.copy(&self.relations.guessed)?.iter() {
+            let (level, value) = (assignment.level, assignment.value);
             let tried = meter.collect(self.relations.guesses(level).iter().map(|guess| guess.1))?;
             let terms = &mut self.relations.terms;
             let is_tried = terms.member(value, tried.iter().copied())?;
-            let is_missed = terms.unless(condition, is_tried)?;
+            let is_missed = terms.unless(assignment.condition, is_tried)?;
             let mut missed = self.select(states, is_missed)?;
             while let Some(state) = self.pick(&missed)? {
                 let (domain, terms) = (self.relations.domain(level), &mut self.relations.terms);

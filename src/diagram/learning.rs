@@ -19,12 +19,9 @@ pub(crate) struct Learning(Buffer<Option<Knowledge>>);
 
 impl Learning {
     pub(crate) fn new(components: &[Component], meter: &Meter) -> Result<Self> {
-        let mut all = meter.buffer();
-        for component in components {
-            let program = component.as_program();
-            all.push(program.map_or(Ok(None), |program| Knowledge::new(program, meter))?)?;
-        }
-        Ok(Self(all))
+        let programs = components.iter().map(Component::as_program);
+        let known = programs.map(|p| p.map_or(Ok(None), |program| Knowledge::new(program, meter)));
+        meter.try_collect(known).map(Self)
     }
 
     pub(crate) fn has_generator(&self) -> bool {
@@ -152,10 +149,8 @@ impl<'a> Sampler<'a> {
         let (paths, first) = self.paths(&read)?;
         for last in first..paths.len() {
             self.complete(&paths, last, read.first().copied().unwrap_or(0))?;
-            visit(
-                known,
-                &mut levels.iter().map(|&level| self.state[level as usize]),
-            )?;
+            let mut values = levels.iter().map(|&level| self.state[level as usize]);
+            visit(known, &mut values)?;
         }
         Ok(paths.len() - first)
     }

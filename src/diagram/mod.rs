@@ -6,6 +6,7 @@ pub(crate) mod abstraction;
 mod apply;
 mod backward;
 mod cache;
+mod cases;
 mod choices;
 mod count;
 mod domain;
@@ -29,7 +30,6 @@ mod states;
 mod steps;
 mod store;
 mod term;
-mod trace;
 mod translate;
 mod turns;
 

@@ -7,19 +7,16 @@ use crate::language::program::expression::Function;
 impl Terms<'_> {
     /// Whether each condition holds in a state.
     pub(crate) fn truths(&mut self, conditions: &[Term], state: &[i32]) -> Result<Buffer<bool>> {
-        let mut truths = self.meter.buffer();
-        for &condition in conditions {
-            truths.push(self.evaluate(condition, state)? == Term::TRUE)?;
-        }
-        Ok(truths)
+        let meter = self.meter;
+        let holds = |&condition| Ok(self.evaluate(condition, state)? == Term::TRUE);
+        meter.try_collect(conditions.iter().map(holds))
     }
 
     /// Where each of some conditions has the truth value of its counterpart.
     pub(crate) fn agreeing(&mut self, ours: &[Term], theirs: &[Term]) -> Result<Term> {
-        let mut equations = self.meter.buffer();
-        for (&a, &b) in ours.iter().zip(theirs) {
-            equations.push(self.apply(Function::Equal, a, b)?)?;
-        }
+        let (meter, pairs) = (self.meter, ours.iter().zip(theirs));
+        let equations = pairs.map(|(&a, &b)| self.apply(Function::Equal, a, b));
+        let mut equations = meter.try_collect(equations)?;
         self.fold(Chain::Min, &mut equations)
     }
 

@@ -1,6 +1,6 @@
 //! The operations on sets of states.
 
-use super::apply::{AllSuccessors, Difference, Enabled, Image, SomeSuccessor, call};
+use super::apply::{ALL_SUCCESSORS, DIFFERENCE, ENABLED, IMAGE, SOME_SUCCESSOR, call};
 use super::backward::Backward;
 use super::forest::Forest;
 use super::forward::Reachable;
@@ -49,7 +49,7 @@ impl Forest<'_> {
     }
 
     pub(crate) fn difference(&mut self, a: &Set, b: &Set) -> Result<Set> {
-        self.run(|forest| forest.step::<Difference>(a.node(), b.node(), Relation::EMPTY))
+        self.run(|forest| forest.step::<DIFFERENCE>(call(a.node(), b.node(), Relation::EMPTY)))
     }
 
     /// The states of a set in which a condition is true.
@@ -79,21 +79,21 @@ impl Forest<'_> {
 
     /// The states of a set that have a successor.
     pub(crate) fn enabled(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.run(|forest| forest.step::<Enabled>(states.node(), Node::EMPTY, by))
+        self.run(|forest| forest.step::<ENABLED>(call(states.node(), Node::EMPTY, by)))
     }
 
     pub(crate) fn image(&mut self, states: &Set, by: Relation) -> Result<Set> {
-        self.run(|forest| forest.step::<Image>(states.node(), Node::EMPTY, by))
+        self.run(|forest| forest.step::<IMAGE>(call(states.node(), Node::EMPTY, by)))
     }
 
     /// The states of a set with some successor in `to`.
     pub(crate) fn some_successor(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.run(|forest| forest.step::<SomeSuccessor>(states.node(), to.node(), by))
+        self.run(|forest| forest.step::<SOME_SUCCESSOR>(call(states.node(), to.node(), by)))
     }
 
     /// The states of a set with all successors in `to`, among them those that have none.
     pub(crate) fn all_successors(&mut self, states: &Set, by: Relation, to: &Set) -> Result<Set> {
-        self.run(|forest| forest.step::<AllSuccessors>(states.node(), to.node(), by))
+        self.run(|forest| forest.step::<ALL_SUCCESSORS>(call(states.node(), to.node(), by)))
     }
 
     /// The states of a set in which each successor by one relation has one by another in `to`.

@@ -4,12 +4,13 @@
 //! picked so far are followed together, each with its node in every target set. Combinations that
 //! leave the same nodes become one case, which keeps their number down.
 
+use super::cases::Cases;
 use super::menu::Event;
 use super::relation::Relation;
 use super::store::{Edge, Node};
 use super::term::Term;
 use super::{Forest, Set};
-use crate::base::{Buffer, ListInterner, Lists, Result};
+use crate::base::{Buffer, Lists, Result};
 
 /// A case begins with its level, its node, its guard and the number of participants that have yet
 /// to pick. Then each outcome has a row: its relation, and its node in each target.
@@ -28,62 +29,37 @@ impl Forest<'_> {
         let meter = self.meter;
         let relations = &self.relations;
         let top = |&(guard, moves): &Event| relations.terms.top(guard).max(relations.top(moves));
-        let tops =
-            (0..participants.len()).map(|p| participants.get(p).iter().map(top).fold(1, u32::max));
-        let mut waiting = meter.collect(tops.zip((0..).map(|p| participants.get(p))))?;
+        let highest = |events: &[Event]| events.iter().map(top).fold(1, u32::max);
+        let mut waiting = meter.collect(participants.iter().map(|all| (highest(all), all)))?;
         waiting.sort_unstable_by_key(|participant| participant.0);
         let width = 1 + targets.len();
+        let descend = |forest: &mut Self, case: &[u32], cases: &mut Cases| {
+            let edges = meter.copy(forest.store.edges(Node(case[1])))?;
+            (edges.iter()).try_for_each(|&edge| forest.descend(case, edge, &waiting, width, cases))
+        };
+        let is_in = |case: &[u32]| {
+            let has = meter.collect(case[HEAD..].iter().map(|&n| n == Node::UNIT.0))?;
+            let successors = meter.collect(has.chunks(width).map(|row| &row[1..]))?;
+            Ok(is_wanted(&successors))
+        };
         self.run(|forest| {
             let level = forest.relations.levels();
             let head = [level, from.node().0, Term::TRUE.0, waiting.len() as u32];
             let mut first = meter.collect(head)?;
             first.push(Relation::IDENTITY.0)?;
             first.extend(targets.iter().map(|set| set.node().0))?;
-            let mut cases = ListInterner::new(meter.account())?;
-            cases.intern(&first, meter)?;
-            // Per case, its values with the cases below.
-            let mut edges = Lists::new(meter.account())?;
-            while edges.len() < cases.len() {
-                let case = meter.copy(cases.get(edges.len() as u32))?;
-                for position in 0..forest.store.edges(Node(case[1])).len() {
-                    let edge = forest.store.edges(Node(case[1]))[position];
-                    forest.descend(&case, edge, &waiting, width, |below| {
-                        let (below, _) = cases.intern(below, meter)?;
-                        edges.items.push((edge.value, below))
-                    })?;
-                }
-                edges.close()?;
-            }
-            let mut results = meter.filled(cases.len(), Node::EMPTY)?;
-            for index in (0..cases.len()).rev() {
-                let case = cases.get(index as u32);
-                if case[0] == 0 {
-                    let has = meter.collect(case[HEAD..].iter().map(|&n| n == Node::UNIT.0))?;
-                    let successors = meter.collect(has.chunks(width).map(|row| &row[1..]))?;
-                    results[index] = Node(u32::from(is_wanted(&successors)));
-                    continue;
-                }
-                let mut united = meter.buffer();
-                for same in edges.get(index).chunk_by(|a, b| a.0 == b.0) {
-                    let mut below = same.iter().map(|edge| results[edge.1 as usize]);
-                    let child = below.try_fold(Node::EMPTY, |a, b| forest.unite(a, b))?;
-                    let value = same[0].0;
-                    united.extend((child != Node::EMPTY).then_some(Edge { value, child }))?;
-                }
-                results[index] = forest.store.node(case[0], &united, meter)?;
-            }
-            Ok(results[0])
+            forest.by_cases(&first, descend, is_in)
         })
     }
 
-    /// Visits the cases that follow from one along an edge of its node.
+    /// Adds the cases that follow from one along an edge of its node.
     fn descend(
         &mut self,
         case: &[u32],
         Edge { value, child }: Edge,
         waiting: &[(u32, &[Event])],
         width: usize,
-        mut visit: impl FnMut(&[u32]) -> Result<()>,
+        cases: &mut Cases,
     ) -> Result<()> {
         let (meter, level) = (self.meter, case[0]);
         let mut picks = meter.collect([(case[3] as usize, Term(case[2]), Relation::IDENTITY)])?;
@@ -116,11 +92,10 @@ impl Forest<'_> {
                     add(value, relation)?;
                 }
             }
-            let mut distinct = meter.collect(rows.chunks(width))?;
-            distinct.make_set();
+            let distinct = meter.set(rows.chunks(width))?;
             let mut below = meter.collect([level - 1, child.0, guard.0, left as u32])?;
             below.extend(distinct.iter().copied().flatten().copied())?;
-            visit(&below)?;
+            cases.add(value..=value, &below, meter)?;
         }
         Ok(())
     }

@@ -3,10 +3,9 @@
 //! A relation is an expression, which [`rows`](super::rows) unfolds. Levels that it does not mention
 //! keep their values.
 
-pub(super) use super::domain::Domain;
+use super::domain::Domain;
 use super::term::{Term, Terms};
-use crate::base::typed_index;
-use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, RowInterner};
+use crate::base::{Buffer, Error, ListInterner, Lists, Map, Meter, NONE, Result, typed_index};
 use crate::language::program::expression::Bounds;
 
 /// The most values that are tried for a variable whose next value depends on lower levels.
@@ -140,11 +139,10 @@ pub(super) struct Rows {
     pub(super) entries: Buffer<Entry>,
     /// Where rows begin and end among the entries. A row that is not known begins at `NONE`.
     pub(super) dense: Buffer<(u32, u32)>,
-    pub(super) sparse_keys: RowInterner<u32>,
-    pub(super) sparse: Buffer<(u32, u32)>,
+    pub(super) sparse: Map<(Relation, i32), (u32, u32)>,
     /// Some unions, and for each its operands: the bits in the spread of a span, where that span
     /// begins, and the operand. They ascend.
-    pub(super) indexed: RowInterner<u32>,
+    pub(super) indexed: Map<Relation, usize>,
     pub(super) indices: Lists<(u32, i32, u32)>,
     pub(super) pending: Buffer<Relation>,
     pub(super) spare: Buffer<Entry>,
@@ -170,9 +168,8 @@ impl<'a> Relations<'a> {
             rows: Rows {
                 entries: meter.buffer(),
                 dense: meter.buffer(),
-                sparse_keys: RowInterner::new(2, meter.account()),
-                sparse: meter.buffer(),
-                indexed: RowInterner::new(1, meter.account()),
+                sparse: Map::new(meter.account()),
+                indexed: Map::new(meter.account()),
                 indices: Lists::new(meter.account())?,
                 pending: meter.buffer(),
                 spare: meter.buffer(),
@@ -320,9 +317,7 @@ impl<'a> Relations<'a> {
     }
 
     pub(super) fn tests(&mut self, conditions: &[Term]) -> Result<Buffer<Relation>> {
-        let mut tests = self.meter.buffer();
-        (conditions.iter()).try_for_each(|&condition| tests.push(self.test(condition)?))?;
-        Ok(tests)
+        (self.meter).try_collect(conditions.iter().map(|&condition| self.test(condition)))
     }
 
     /// Stays in the states where a guard does not.

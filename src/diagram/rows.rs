@@ -42,7 +42,7 @@ impl Relations<'_> {
         let (start, end) = if !record.span.contains(value) {
             (0, 0)
         } else if record.rows == NONE {
-            self.rows.sparse[self.rows.sparse_keys.find(&[relation.0, value as u32])? as usize]
+            self.rows.sparse.get((relation, value))?
         } else {
             self.rows.dense[record.rows as usize + value.abs_diff(record.span.low) as usize]
         };
@@ -92,13 +92,12 @@ impl Relations<'_> {
         if spread.min(operands.len() as u32) <= MAX_SCANNED {
             return self.rows.live.extend_from_slice(operands);
         }
-        if self.rows.indexed.find(&[relation.0]).is_none() {
-            let index = self.index(relation)?;
-            self.rows.indices.truncate(self.rows.indexed.len());
-            self.rows.indices.push(&index)?;
+        let next = self.rows.indices.len();
+        if self.rows.indexed.get(relation).is_none() {
+            self.rows.indices.push(&self.index(relation)?)?;
         }
-        let (number, _) = self.rows.indexed.intern(&[relation.0], self.meter)?;
-        let mut rest = self.rows.indices.get(number as usize);
+        let number = self.rows.indexed.insert(relation, next, self.meter)?;
+        let mut rest = self.rows.indices.get(number);
         while let Some(&(bits, ..)) = rest.first() {
             let alike;
             (alike, rest) = rest.split_at(rest.partition_point(|entry| entry.0 == bits));
@@ -140,9 +139,8 @@ impl Relations<'_> {
         self.rows.entries.extend_from_slice(row)?;
         let record = &mut self.records[relation.index()];
         if record.span.spread() >= MAX_DENSE {
-            self.rows.sparse.reserve(1)?;
-            (self.rows.sparse_keys).intern(&[relation.0, value as u32], self.meter)?;
-            return self.rows.sparse.push(place);
+            let sparse = &mut self.rows.sparse;
+            return (sparse.insert((relation, value), place, self.meter)).map(drop);
         }
         if record.rows == NONE {
             let first = index32(self.rows.dense.len(), "rows of relations")?;

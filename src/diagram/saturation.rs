@@ -7,6 +7,8 @@
 //!
 //! The work is cut into steps that can be repeated, and between which garbage is collected.
 
+use std::ops::Range;
+
 use super::Forest;
 use super::cache::Call;
 use super::relation::Relation;
@@ -23,17 +25,11 @@ pub(super) trait Fixpoint: Copy {
     /// Fills the slots and the queue.
     fn open(self, forest: &mut Forest, frame: &mut Frame) -> Result<()>;
 
-    /// The fixpoint on the level below that brings a slot up to date.
-    fn below(self, forest: &mut Forest, frame: &Frame, slot: usize) -> Result<Call>;
+    /// The fixpoint on the level below that brings the first slot of the queue up to date.
+    fn below(self, forest: &mut Forest, frame: &Frame) -> Result<Call>;
 
-    /// Takes its result, and queues the other slots that it affects. Tells if it affects itself.
-    fn update(
-        self,
-        forest: &mut Forest,
-        frame: &mut Frame,
-        slot: usize,
-        result: Node,
-    ) -> Result<bool>;
+    /// Takes its result, and queues the slots that it affects in place of that one.
+    fn update(self, forest: &mut Forest, frame: &mut Frame, result: Node) -> Result<()>;
 
     /// The call that finds a result to be a fixpoint already.
     fn settled(self, call: Call, result: Node) -> Call;
@@ -67,28 +63,22 @@ impl Forest<'_> {
         loop {
             self.tick(16)?;
             let frame = &mut stack.frames[stack.depth - 1];
-            let result = match frame.first() {
-                Some(slot) => {
-                    let call = fixpoint.below(self, frame, slot)?;
-                    let Some(result) = self.known_fixpoint(fixpoint, call) else {
-                        self.push_frame(fixpoint, call, stack)?;
-                        continue;
-                    };
-                    result
+            let result = if frame.is_done() {
+                let result = self.close_frame(fixpoint, frame)?;
+                stack.depth -= 1;
+                if stack.depth == 0 {
+                    return Ok(result);
                 }
-                None => {
-                    let result = self.close_frame(fixpoint, frame)?;
-                    stack.depth -= 1;
-                    if stack.depth == 0 {
-                        return Ok(result);
-                    }
-                    result
-                }
+                result
+            } else {
+                let call = fixpoint.below(self, frame)?;
+                let Some(result) = self.known_fixpoint(fixpoint, call) else {
+                    self.push_frame(fixpoint, call, stack)?;
+                    continue;
+                };
+                result
             };
-            let frame = &mut stack.frames[stack.depth - 1];
-            let slot = frame.first().expect("it asked for the result");
-            let again = fixpoint.update(self, frame, slot, result)?;
-            frame.finish_first(again)?;
+            fixpoint.update(self, &mut stack.frames[stack.depth - 1], result)?;
             stack.steps += 1;
             if self.is_crowded() {
                 self.collect_garbage(stack)?;
@@ -128,11 +118,7 @@ impl Forest<'_> {
     /// The entries of a frame's relation for a value. A relation that begins lower has none, and
     /// is handed down whole, as the second result.
     #[inline]
-    pub(super) fn row_in(
-        &mut self,
-        frame: &Frame,
-        value: i32,
-    ) -> Result<(std::ops::Range<usize>, Relation)> {
+    pub(super) fn row_in(&mut self, frame: &Frame, value: i32) -> Result<(Range<usize>, Relation)> {
         let relation = frame.call.relation;
         Ok(match self.relations.top(relation) < frame.level {
             true => (0..0, relation),

@@ -88,8 +88,13 @@ impl Frame {
     }
 
     #[inline]
-    pub(super) fn first(&self) -> Option<usize> {
-        self.queue.get(self.head).map(|&slot| slot as usize)
+    pub(super) fn is_done(&self) -> bool {
+        self.head == self.queue.len()
+    }
+
+    #[inline]
+    pub(super) fn first(&self) -> usize {
+        self.queue[self.head] as usize
     }
 
     /// Takes the first slot off the queue, and puts it at the end if it is to be seen again.
@@ -133,10 +138,8 @@ impl Stack {
     /// The children of the highest node that has any so far.
     pub(super) fn highest_results(&self) -> impl Iterator<Item = Node> {
         let has_any = |frame: &&Frame| frame.slots.iter().any(|slot| slot.current != Node::EMPTY);
-        let highest = self.frames[..self.depth].iter().find(has_any);
-        highest
-            .into_iter()
-            .flat_map(|frame| frame.slots.iter().map(|slot| slot.current))
+        let highest = self.frames[..self.depth].iter().filter(has_any).take(1);
+        highest.flat_map(|frame| frame.slots.iter().map(|slot| slot.current))
     }
 
     pub(super) fn nodes(&mut self) -> impl Iterator<Item = &mut Node> {

@@ -1,11 +1,12 @@
 //! Between sets and single states. A state has the value of level 1 first.
 
+use super::cases::Cases;
 use super::domain::Domain;
 use super::relation::Relation;
-use super::store::{Edge, Node};
+use super::store::{Edge, Marks, Node};
 use super::term::Term;
 use super::{Forest, Set};
-use crate::base::{Buffer, Error, Lists, Result, RowInterner};
+use crate::base::{Buffer, Error, Interner, Lists, Result};
 use crate::question::evidence::Diagram;
 
 /// The most values that one variable can have in a set that is made from a condition.
@@ -59,14 +60,12 @@ impl Forest<'_> {
         let (meter, relations) = (self.meter, &mut self.relations);
         let mut next = meter.copy(state)?;
         // The positions that were changed on the way down.
-        let mut changed = meter.buffer();
+        let mut changed = meter.buffer::<usize>();
         // Changes to try, each after so many of those.
         let mut pending = meter.collect([(0, 0, state[0], by)])?;
         while let Some((kept, position, value, below)) = pending.pop() {
             meter.tick(4)?;
-            changed[kept..]
-                .iter()
-                .for_each(|&at: &usize| next[at] = state[at]);
+            changed[kept..].iter().for_each(|&at| next[at] = state[at]);
             changed.truncate(kept);
             changed.push(position)?;
             next[position] = value;
@@ -98,55 +97,42 @@ impl Forest<'_> {
         let (low, high) = (i32::MAX, i32::MIN);
         let levels = self.relations.levels() as usize;
         let mut ranges = self.meter.filled(levels, Domain { low, high })?;
-        self.each_node([set.node()], |node| {
+        for node in self.store.marked(&self.marks([set.node()].into_iter())?) {
             let range = &mut ranges[self.store.level(node) as usize - 1];
             let edges = self.store.edges(node);
             range.low = range.low.min(edges[0].value);
             range.high = range.high.max(edges[edges.len() - 1].value);
-            Ok(())
-        })?;
+        }
         Ok(ranges)
     }
 
-    pub(super) fn each_node(
-        &self,
-        roots: impl IntoIterator<Item = Node>,
-        visit: impl FnMut(Node) -> Result<()>,
-    ) -> Result<()> {
+    /// Some nodes and all below them.
+    pub(super) fn marks(&self, roots: impl Iterator<Item = Node>) -> Result<Marks> {
         self.intact()?;
-        let mut marks = self.store.no_marks(self.meter)?;
         self.meter.tick(self.store.size() / 64)?;
-        roots.into_iter().for_each(|root| marks.mark(root));
-        self.store.mark_descendants(&mut marks, self.meter)?;
-        self.store.each_marked(&marks, visit)
+        (self.store).marks(|marks| roots.for_each(|root| marks.mark(root)), self.meter)
     }
 
     /// Some sets as plain data.
-    pub(crate) fn export<'s>(
-        &self,
-        sets: impl Iterator<Item = &'s Set> + Clone,
-    ) -> Result<Diagram> {
-        let meter = self.meter;
-        let mut all = meter.buffer();
-        self.each_node(sets.clone().map(Set::node), |node| {
-            all.push((self.store.level(node) as usize - 1, node))
-        })?;
+    pub(crate) fn export(&self, sets: &[Set]) -> Result<Diagram> {
+        let (meter, marks) = (self.meter, self.marks(sets.iter().map(Set::node))?);
+        let all = || (self.store.marked(&marks)).map(|n| (self.store.level(n) as usize - 1, n));
         let count = self.relations.levels() as usize;
-        let levels = Lists::grouped(count, || all.iter().copied(), meter)?;
-        let mut numbers = RowInterner::new(1, meter.account());
+        let levels = Lists::grouped(count, all, meter)?;
+        let mut numbers = Interner::new(meter.account());
         let mut nodes = Lists::new(meter.account())?;
-        let number = |numbers: &RowInterner<Node>, node| numbers.find(&[node]).unwrap_or(0);
+        let number = |numbers: &Interner<Node>, node| numbers.find(node).unwrap_or(0);
         for &node in [Node::EMPTY, Node::UNIT].iter().chain(levels.items.iter()) {
             let edges = self.store.edges(node).iter();
             meter.tick(8 * edges.len())?;
             (nodes.items).extend(edges.map(|edge| (edge.value, number(&numbers, edge.child))))?;
             nodes.close()?;
-            numbers.intern(&[node], meter)?;
+            numbers.intern(node, meter)?;
         }
         Ok(Diagram {
             nodes,
             ends: meter.collect(levels.offsets[1..].iter().map(|end| end + 2))?,
-            roots: meter.collect(sets.map(|set| number(&numbers, set.node())))?,
+            roots: meter.collect(sets.iter().map(|set| number(&numbers, set.node())))?,
         })
     }
 
@@ -167,76 +153,38 @@ impl Forest<'_> {
                     nodes.push(forest.store.node(level, &edges, meter)?)?;
                 }
             }
-            let mut sets = meter.buffer();
-            for &root in diagram.roots.iter() {
-                sets.push(forest.roots.hold(nodes[root as usize])?)?;
-            }
-            Ok(sets)
+            let roots = diagram.roots.iter().map(|&root| nodes[root as usize]);
+            meter.try_collect(roots.map(|node| forest.roots.hold(node)))
         })
     }
 
     /// All states in which a condition is true. Ranges are halved, and a half in which it cannot
     /// be true is dropped whole.
     pub(crate) fn satisfying(&mut self, condition: Term) -> Result<Set> {
-        self.run(|forest| {
-            // From the top down: per level, and per term that is left, its values and their terms.
-            let meter = forest.meter;
-            let mut rows = Lists::new(meter.account())?;
-            let mut terms = RowInterner::new(2, meter.account());
-            terms.intern(&[forest.relations.levels(), condition.0], meter)?;
-            let mut row = meter.buffer();
-            while rows.len() < terms.len() {
-                let key = terms.get(rows.len() as u32);
-                let (level, term) = (key[0], Term(key[1]));
-                forest.possible_values(level, term, &mut row)?;
-                for &(value, rest) in row.iter() {
-                    let index = terms.intern(&[level - 1, rest.0], meter)?.0;
-                    rows.items.push((value, index))?;
-                }
-                rows.close()?;
-            }
-            let mut nodes = meter.filled(terms.len(), Node::EMPTY)?;
-            for index in (0..terms.len()).rev() {
-                let (level, row) = (terms.get(index as u32)[0], rows.get(index).iter());
-                let edges = row.map(|&(value, below)| Edge {
-                    value,
-                    child: nodes[below as usize],
-                });
-                let edges = meter.collect(edges.filter(|edge| edge.child != Node::EMPTY))?;
-                nodes[index] = match level {
-                    0 => Node::UNIT,
-                    _ => forest.store.node(level, &edges, meter)?,
-                };
-            }
-            Ok(nodes[0])
-        })
+        let whole = [self.relations.levels(), condition.0];
+        self.run(|forest| forest.by_cases(&whole, Self::possible_values, |_| Ok(true)))
     }
 
-    /// The values of a level for which a term may be true, each with what is left of the term.
-    fn possible_values(
-        &mut self,
-        level: u32,
-        term: Term,
-        row: &mut Buffer<(i32, Term)>,
-    ) -> Result<()> {
-        row.clear();
-        let Domain { low, high } = self.relations.domain(level);
-        let whole = (level > 0).then_some((low, high, term));
-        let mut ranges = self.meter.collect(whole)?;
-        while let Some((low, high, term)) = ranges.pop() {
+    /// A case is a level and a term. Adds the values for which that may be true, each with what is
+    /// left of it.
+    fn possible_values(&mut self, case: &[u32], cases: &mut Cases) -> Result<()> {
+        let (level, mut count) = (case[0], 0);
+        let mut ranges = (self.meter).collect([(self.relations.domain(level), Term(case[1]))])?;
+        while let Some((range @ Domain { low, high }, term)) = ranges.pop() {
             self.tick(8)?;
             let terms = &mut self.relations.terms;
             let term = terms.within(term, level, (low, high))?;
             if term == Term::UNDEFINED || terms.bounds(term).1 == 0.0 {
                 continue;
             } else if terms.top(term) == level {
-                let [lower, upper] = Domain { low, high }.halves();
-                ranges.extend([upper, lower].map(|half| (half.low, half.high, term)))?;
-            } else if row.len() + high.abs_diff(low) as usize >= MAX_VALUES {
+                let [lower, upper] = range.halves();
+                ranges.extend([(upper, term), (lower, term)])?;
+            } else if count + range.spread() as usize >= MAX_VALUES {
                 let limit = format!("a variable has more than {MAX_VALUES} initial values");
                 return Err(Error::TooLarge(limit));
             } else {
-                row.extend((low..=high).map(|value| (value, term)))?;
+                count += range.spread() as usize + 1;
+                cases.add(low..=high, &[level - 1, term.0], self.meter)?;
             }
         }
         Ok(())

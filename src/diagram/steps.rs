@@ -45,9 +45,9 @@ impl Requirement {
             && (some..some + self.some.len()).all(|set| successors.iter().any(|has| has[set]))
     }
 
-    /// The states that meet it as the only successor.
-    fn met_alone(&self, forest: &mut Forest) -> Result<Set> {
-        forest.intersection_of(self.sets())
+    /// Per requirement, the states that meet it as the only successor.
+    fn met_alone(all: &[Self], forest: &mut Forest) -> Result<Buffer<Set>> {
+        (forest.meter).try_collect(all.iter().map(|each| forest.intersection_of(each.sets())))
     }
 
     /// The states of `from` in which an event meets it. With `some` sets, they have that choice.
@@ -75,11 +75,9 @@ impl Forest<'_> {
         }
         let relations = &mut self.relations;
         let all = relations.flattened(Shape::OneOf, families.iter().copied())?;
-        let [certain, branching] = [false, true].map(|branches| {
-            meter
-                .collect((all.iter().copied()).filter(|&f| relations.facts(f).branches == branches))
-        });
-        let (certain_families, branching_families) = (certain?, branching?);
+        let branches = |&family: &Family| relations.facts(family).branches;
+        let certain_families = meter.collect(all.iter().copied().filter(|f| !branches(f)))?;
+        let branching_families = meter.collect(all.iter().copied().filter(branches))?;
         let menu = Menu {
             all: relations.transitions(families.iter().copied())?,
             certain: relations.transitions(certain_families.iter().copied())?,
@@ -124,8 +122,8 @@ impl Forest<'_> {
             debug_assert!(unless.is_empty());
             return self.enabled(from, menu.all);
         }
-        let (alone, mut others) = (requirement.met_alone(self)?, self.meter.buffer());
-        (unless.iter()).try_for_each(|other| others.push(other.met_alone(self)?))?;
+        let alone = self.intersection_of(requirement.sets())?;
+        let others = Requirement::met_alone(unless, self)?;
         let others = self.union_of(&*others)?;
         let alone = self.difference(&alone, &others)?;
         let is_of_one = requirement.all.is_none() && requirement.some.len() == 1;
@@ -180,11 +178,9 @@ impl Forest<'_> {
             };
             is_met(requirement) && !unless.iter().any(is_met)
         };
-        let mut found = self.meter.buffer();
-        for product in self.branching_events(menu)?.products.iter() {
-            found.push(self.some_combination(from, product, &targets, is_wanted)?)?;
-        }
-        Ok(found)
+        let products = self.branching_events(menu)?.products.iter();
+        (self.meter)
+            .try_collect(products.map(|p| self.some_combination(from, p, &targets, is_wanted)))
     }
 
     /// The states of `from` with a choice that meets none of some requirements. It may miss those
@@ -196,24 +192,20 @@ impl Forest<'_> {
         requirements: &[Requirement],
     ) -> Result<Set> {
         let bounds = || requirements.iter().flat_map(|requirement| &requirement.all);
-        let (covered, mut alone) = (self.union_of(bounds())?, self.meter.buffer());
-        (requirements.iter()).try_for_each(|each| alone.push(each.met_alone(self)?))?;
+        let covered = self.union_of(bounds())?;
+        let alone = Requirement::met_alone(requirements, self)?;
         // Whether one is met as soon as all successors are covered, without which none is.
         let is_enough = bounds().count() == requirements.len() && alone.contains(&covered);
         // A choice that misses all has a successor outside these.
         let harmless = (requirements.iter().zip(&*alone).enumerate())
             .filter_map(|(at, (each, alone))| (at == 0 || each.all.is_none()).then_some(alone));
-        let harmless = if is_enough {
-            covered
-        } else {
-            self.union_of(harmless)?
+        let harmless = match is_enough {
+            true => covered,
+            false => self.union_of(harmless)?,
         };
         let suspicious = self.difference(near, &harmless)?;
-        let unless = if is_enough || suspicious.is_empty() {
-            &[]
-        } else {
-            requirements
-        };
+        let is_settled = is_enough || suspicious.is_empty();
+        let unless = if is_settled { &[] } else { requirements };
         let suspicious = Requirement::new(None, [&suspicious], self.meter)?;
         self.some_choice(from, menu, &suspicious, unless)
     }

@@ -107,7 +107,12 @@ impl Store {
         Ok(Node(at as u32))
     }
 
-    pub(super) fn no_marks(&self, meter: &Meter) -> Result<Marks> {
+    /// The nodes that `mark_roots` marks, and all below them.
+    pub(super) fn marks(
+        &self,
+        mark_roots: impl FnOnce(&mut Marks),
+        meter: &Meter,
+    ) -> Result<Marks> {
         let words = self.cells.len().div_ceil(64);
         let mut marks = Marks {
             cells: meter.zeroed(words)?,
@@ -115,11 +120,8 @@ impl Store {
         };
         marks.mark(Node::EMPTY);
         marks.mark(Node::UNIT);
-        Ok(marks)
-    }
-
-    /// Marks all below the marked nodes, in one sweep from the parents to the children.
-    pub(super) fn mark_descendants(&self, marks: &mut Marks, meter: &Meter) -> Result<()> {
+        mark_roots(&mut marks);
+        // One sweep, from the parents to the children.
         for word in (0..marks.cells.len()).rev() {
             let mut unseen = u64::MAX;
             while let Some(bit) = (marks.cells[word] & unseen).checked_ilog2() {
@@ -137,23 +139,17 @@ impl Store {
             *before = count;
             count += word.count_ones();
         }
-        Ok(())
+        Ok(marks)
     }
 
-    /// Calls `visit` for each marked node with edges, children first.
-    pub(super) fn each_marked(
-        &self,
-        marks: &Marks,
-        mut visit: impl FnMut(Node) -> Result<()>,
-    ) -> Result<()> {
-        let mut next = 2;
-        for cell in ones(&marks.cells) {
-            if cell >= next {
-                next = self.range(Node(cell as u32)).end;
-                visit(Node(cell as u32))?;
-            }
-        }
-        Ok(())
+    /// The marked nodes with edges, children first.
+    pub(super) fn marked(&self, marks: &Marks) -> impl Iterator<Item = Node> {
+        let (mut cells, mut next) = (ones(&marks.cells), 2);
+        std::iter::from_fn(move || {
+            let node = Node(cells.find(|&cell| cell >= next)? as u32);
+            next = self.range(node).end;
+            Some(node)
+        })
     }
 
     /// Moves the marked nodes together and drops the rest. A failure leaves the store useless.

@@ -4,7 +4,7 @@
 //! simplified and stored once, so that values which make no difference lead to the same term.
 
 use super::domain::Domain;
-use crate::base::{Buffer, IndexTable, Lists, Meter, Result, RowInterner, hash_of, typed_index};
+use crate::base::{Buffer, IndexTable, Lists, Map, Meter, Result, hash_of, typed_index};
 use crate::language::program::expression::{Bounds, Function, exact};
 
 typed_index! {
@@ -69,9 +69,8 @@ pub(crate) struct Terms<'a> {
     records: Buffer<Record>,
     index: IndexTable,
     sets: Lists<i32>,
-    /// A term and what replaces its top variable, and per such pair the result.
-    substitutions: RowInterner<Term>,
-    results: Buffer<Term>,
+    /// For a term and what replaces its top variable, the result.
+    results: Map<(Term, Term), Term>,
     pending: Buffer<Term>,
     heads: Buffer<Term>,
 }
@@ -89,8 +88,7 @@ impl<'a> Terms<'a> {
             records: meter.buffer(),
             index: IndexTable::new(meter.account()),
             sets: Lists::new(meter.account())?,
-            substitutions: RowInterner::new(2, meter.account()),
-            results: meter.buffer(),
+            results: Map::new(meter.account()),
             pending: meter.buffer(),
             heads: meter.buffer(),
         };
@@ -149,12 +147,9 @@ impl<'a> Terms<'a> {
 
     /// The same for a condition that compares the variable of a level with numbers.
     fn compared(&self, condition: Term, level: u32) -> Domain {
-        let Record {
-            operator,
-            operands: [a, b, _],
-            ..
-        } = *self.record(condition);
         use Function::{AtLeast, AtMost, Equal, Greater, Less};
+        let operator = self.record(condition).operator;
+        let [a, b, _] = self.record(condition).operands;
         let is_it = |term| matches!(self.record(term).operator, Operator::Variable(own, ..) if own == level);
         let (function, number) = match (operator, self.value(a), self.value(b)) {
             (Operator::Apply(function), _, Some(number)) if is_it(a) => (function, number),
@@ -254,8 +249,7 @@ impl<'a> Terms<'a> {
         integer: Term,
         values: impl Iterator<Item = i32>,
     ) -> Result<Term> {
-        let mut values = self.meter.collect(values)?;
-        values.make_set();
+        let values = self.meter.set(values)?;
         if let [only] = *values {
             return self.equals(integer, only);
         }
@@ -538,7 +532,7 @@ impl<'a> Terms<'a> {
         let known = |terms: &Self, term| match terms.record(term) {
             record if record.top < level => Some(term),
             record if matches!(record.operator, Operator::Variable(..)) => Some(variable),
-            _ => Some(terms.results[terms.substitutions.find(&[term, variable])? as usize]),
+            _ => terms.results.get((term, variable)),
         };
         self.pending.clear();
         let mut next = term;
@@ -561,10 +555,7 @@ impl<'a> Terms<'a> {
                         continue;
                     };
                     let result = self.rebuilt(record.operator, a, b, c)?;
-                    self.results.reserve(1)?;
-                    self.substitutions.intern(&[next, variable], self.meter)?;
-                    self.results.push(result)?;
-                    result
+                    self.results.insert((next, variable), result, self.meter)?
                 }
             };
             match self.pending.pop() {

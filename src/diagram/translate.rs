@@ -21,6 +21,7 @@ pub(crate) struct Translator<'a> {
 
 const PLAIN: usize = 0;
 const EXACT: usize = 1;
+const OPAQUE: &str = "this method cannot look into a generator";
 
 impl<'a> Translator<'a> {
     /// `levels` has the level of each of the program's variables.
@@ -91,9 +92,7 @@ impl<'a> Translator<'a> {
             (EXACT, _) => out.push((id, PLAIN)),
             (_, Operation::Host(question)) => match nodes.stand_ins.get(question as usize) {
                 Some(&Some(stand_in)) => out.push((stand_in, PLAIN)),
-                _ => Err(Error::TooLarge(
-                    "this method cannot look into a generator".into(),
-                )),
+                _ => Err(Error::TooLarge(OPAQUE.into())),
             },
             _ if nodes[id].is_leaf() => Ok(()),
             _ if chain(operation).is_some() => {
@@ -145,9 +144,7 @@ impl<'a> Translator<'a> {
     fn disjuncts(&self, name: &str) -> impl Iterator<Item = usize> {
         let symbol = self.program.code.names.find(name).map(Symbol);
         let from = &self.labels[self.labels.partition_point(|part| Some(part.0) < symbol)..];
-        from.iter()
-            .take_while(move |part| Some(part.0) == symbol)
-            .map(|part| part.1)
+        (from.iter()).map_while(move |&(label, at)| (Some(label) == symbol).then_some(at))
     }
 
     pub(crate) fn has_label(&self, name: &str) -> bool {
@@ -156,10 +153,8 @@ impl<'a> Translator<'a> {
 
     /// A label, which is false if the program lacks it.
     pub(crate) fn label(&mut self, name: &str, terms: &mut Terms) -> Result<Term> {
-        let parts = self
-            .disjuncts(name)
-            .map(|position| self.program.scope.labels[position].1);
-        let parts = self.meter.collect(parts)?;
+        let disjunct = |position: usize| self.program.scope.labels[position].1;
+        let parts = self.meter.collect(self.disjuncts(name).map(disjunct))?;
         self.junction(Chain::Max, parts.iter().copied(), terms)
     }
 
@@ -194,10 +189,8 @@ impl<'a> Translator<'a> {
         let Some(updates) = code.vanishing_rates(command) else {
             return Ok(guard);
         };
-        let mut fires = self.meter.buffer();
-        for update in updates {
-            fires.push(self.is_possible(update, terms)?)?;
-        }
+        let mut fires =
+            (self.meter).try_collect(updates.iter().map(|u| self.is_possible(u, terms)))?;
         let fires = terms.fold(Chain::Max, &mut fires)?;
         terms.fold(Chain::Min, &mut [guard, fires])
     }

@@ -50,10 +50,8 @@ impl Turns {
         }
         let claims = Lists::grouped(nobody + 1, || claims.iter().copied(), meter)?;
         several.push(terms.at_least_two(&mut meter.copy(claims.get(nobody))?)?)?;
-        let mut of_player = meter.buffer();
-        for player in 0..nobody {
-            of_player.push(terms.fold(Chain::Max, &mut meter.copy(claims.get(player))?)?)?;
-        }
+        let any = |claims| terms.fold(Chain::Max, &mut meter.copy(claims)?);
+        let of_player = meter.try_collect(claims.iter().take(nobody).map(any))?;
         let is_claimed = terms.fold(Chain::Max, &mut meter.copy(&of_player)?)?;
         let is_disputed = terms.at_least_two(&mut meter.copy(&of_player)?)?;
         let has_several = terms.fold(Chain::Max, &mut several)?;

@@ -5,10 +5,10 @@ use std::cell::RefCell;
 use super::ltl::UNBOUNDED;
 use super::space::{Arena, Party, StateSpace, Ways};
 use crate::base::{Count, Lists, Meter, Result};
-use crate::diagram::{Backward, Set};
+use crate::diagram::{Backward, Requirement, Set};
 use crate::model::graph::Coalition;
 use crate::model::{PlayerId, StateId};
-use crate::space::symbolic::{REVERSIBLE, Requirement, Space, States};
+use crate::space::symbolic::{Space, States};
 
 pub(super) struct SymbolicSpace<'a> {
     meter: &'a Meter,
@@ -38,10 +38,11 @@ impl<'a> SymbolicSpace<'a> {
     fn fixpoint(&self, which: Backward, by: Coalition, hold: &Set, goal: &Set) -> Result<Set> {
         let within = self.union(hold, goal)?;
         let space = &mut *self.space.borrow_mut();
-        match by {
-            Coalition::Both => (space.forest).backward(which, &within, goal, space.transitions),
-            _ => space.fixpoint(which, &space.all_actions()?, &within, goal),
+        if by == Coalition::Both {
+            return (space.forest).backward(which, &within, goal, space.transitions);
         }
+        let menu = space.menu_of(None)?;
+        space.forest.fixpoint(which, &menu, &within, goal)
     }
 
     /// Against rivals there is no saturation, so each step looks only at the states before the last found.
@@ -91,12 +92,9 @@ impl<'a> SymbolicSpace<'a> {
             staying = self.intersection(&staying, targets)?;
         }
         let space = &mut *self.space.borrow_mut();
-        let actions = match &ways.actions {
-            Some(actions) => self.meter.copy(actions)?,
-            None => space.all_actions()?,
-        };
+        let menu = space.menu_of(ways.actions.as_deref())?;
         let requirement = Requirement::new(all, some, self.meter)?;
-        let moving = space.some_choice(among, &actions, &requirement, &[])?;
+        let moving = space.forest.some_choice(among, &menu, &requirement, &[])?;
         space.forest.union(&moving, &staying)
     }
 }
@@ -206,7 +204,9 @@ impl Arena for SymbolicSpace<'_> {
             return self.invariant(coalition, within, &self.nothing()?);
         }
         let stuck = self.intersection(within, &self.deadlocks()?)?;
-        (self.space.borrow_mut()).fixpoint(Backward::Invariant, REVERSIBLE, within, &stuck)
+        let space = &mut *self.space.borrow_mut();
+        let menu = space.reversible()?;
+        (space.forest).fixpoint(Backward::Invariant, &menu, within, &stuck)
     }
 }
 

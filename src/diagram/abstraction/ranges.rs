@@ -4,7 +4,7 @@
 
 use super::real::Real;
 use crate::base::{Buffer, Interner, ListInterner, Lists, Result};
-use crate::diagram::relation::Domain;
+use crate::diagram::domain::Domain;
 use crate::diagram::term::Term;
 use crate::language::program::Draft;
 use crate::language::program::expression::Operation::{And, Or};

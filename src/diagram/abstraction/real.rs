@@ -5,7 +5,7 @@
 
 use super::meaning::{Atom, Kept, Meaning};
 use crate::base::{Buffer, Lists, Meter, NONE, Result, RowInterner};
-use crate::diagram::relation::Domain;
+use crate::diagram::domain::Domain;
 use crate::diagram::term::{Chain, Term, Terms};
 use crate::diagram::translate::Translator;
 use crate::language::program::expression::{Condition, Function, NodeId};

@@ -19,6 +19,7 @@ use crate::question::{Options, Question};
 use crate::refinement::engine::{Counts, Found, Prospect};
 use crate::refinement::game::{Game, Variant};
 use crate::refinement::on_demand;
+use crate::refinement::search::unfold;
 
 /// A partition with more blocks than this, and with fewer states per block, saves little.
 const FINE: usize = 16;
@@ -171,7 +172,7 @@ impl<'a> Abstraction<'a> for Quotients<'a> {
     fn real_counterexample(&mut self, trail: Trail) -> Result<Option<Found>> {
         let mut found = trail.into_counterexample(&mut self.levels)?;
         if let Some(opponent) = &self.levels.opponent {
-            found = opponent.unfold(found, &self.levels.game)?;
+            found = unfold(found, opponent, &self.levels.game)?;
         }
         Ok(Some(Evidence::Counterexample(found).into()))
     }

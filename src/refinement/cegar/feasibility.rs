@@ -52,7 +52,7 @@ impl<'a> Feasibility<'a> {
                 Quotient::Summed(images) => images,
                 _ => &[],
             },
-            spec: levels.opponent.as_ref().map(|opponent| &*opponent.spec),
+            spec: levels.opponent.as_deref(),
             game,
             meter: game.meter,
             free_keys: (game.meter).filled(game.key_count(), Cell::new((NONE, false)))?,

@@ -6,7 +6,7 @@ use super::abstract_choices::AbstractChoices;
 use super::chain::Check;
 use super::concrete::{Concrete, Exploration, Lower};
 use super::layout::{Group, arrange};
-use super::modified_game::Opponent;
+use super::modified_game::{modified_game, opponent};
 use super::partition::{Classes, Partition};
 use super::quotient::Quotient;
 use crate::base::{Buffer, Error, Meter, Result, RowInterner};
@@ -14,7 +14,7 @@ use crate::model::StateId;
 use crate::question::evidence::{self, Evidence, Operand};
 use crate::question::{Abstraction, Options};
 use crate::refinement::engine::{Counts, Found, Prospect};
-use crate::refinement::game::{Composition, Condition, Game, MayMust};
+use crate::refinement::game::{Composition, Condition, Game, MayMust, Spec};
 use crate::refinement::search::search_composition;
 
 /// A concrete model, its partition, and the abstraction that gives.
@@ -74,7 +74,7 @@ pub(super) struct Levels<'a> {
     options: &'a Options,
     /// `None` once the quotients are summed or bisimilar to the components. The monolithic method
     /// then checks them, since it can reduce both sides together.
-    pub(super) opponent: Option<Opponent>,
+    pub(super) opponent: Option<Rc<Spec>>,
     /// The components that are not abstracted: the paper's G1.
     pub(super) top: Buffer<u32>,
     /// The lowest first; at least one.
@@ -98,7 +98,7 @@ impl<'a> Levels<'a> {
             options,
             top,
             groups: Group::all_of(&levels, &game)?,
-            opponent: Some(Opponent::new(&game)?),
+            opponent: Some(opponent(&game)?),
             built: game.meter.buffer(),
             current: 0,
             exploration: None,
@@ -120,7 +120,7 @@ impl<'a> Levels<'a> {
         let last = self.built.last().map(Level::as_lower);
         let system = Composition::new(&self.game, &self.top, last, None)?;
         Ok(Some(match &self.opponent {
-            Some(opponent) => opponent.check(system, &self.game)?,
+            Some(opponent) => modified_game(system, opponent, &self.game)?,
             None => search_composition(&self.game, system)?,
         }))
     }

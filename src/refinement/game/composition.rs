@@ -55,15 +55,11 @@ impl<'a> Composition<'a> {
         let labellings = components.iter().map(|&c| game.labelling(c as usize));
         let labellings = labellings.chain(lower.map(|(lower, _)| &lower.labelling));
         let labellings = labellings.cloned().enumerate();
+        let factors = factors.chain(abstraction);
         Ok(Self {
             game: game.clone(),
             done: known.as_ref().map_or(0, Tuples::len),
-            product: Product::new(
-                factors.chain(abstraction),
-                game.action_count(),
-                known,
-                meter,
-            )?,
+            product: Product::new(factors, game.action_count(), known, meter)?,
             lower: lower.map(|(lower, _)| lower.clone()),
             components: meter.collect(components.iter().map(|&c| game.model(c as usize)))?,
             probabilities: meter.buffer(),
@@ -123,9 +119,7 @@ impl<'a> Composition<'a> {
                     step.must = may.len() / lower_may.len() * lower_must.len();
                 }
                 step.involves_lower = true;
-                step.sure = ready
-                    .flatten()
-                    .is_some_and(|ready| ready.binary_search(&action).is_ok());
+                step.sure = (ready.flatten()).is_some_and(|all| all.binary_search(&action).is_ok());
             }
             visit(step)
         })?;

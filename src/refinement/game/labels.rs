@@ -1,6 +1,6 @@
 //! Sets of observed propositions, numbered so that comparing two is comparing integers.
 
-use crate::base::{Buffer, ListInterner, Lists, Meter, Result, RowInterner, typed_index};
+use crate::base::{Buffer, ListInterner, Lists, Map, Meter, Result, typed_index};
 use crate::model::{Model, StateId};
 
 typed_index! {
@@ -30,34 +30,24 @@ impl Labelling {
 
 pub(super) struct LabelTable {
     sets: ListInterner<u32>,
-    asked: RowInterner<Label>,
-    /// Per pair in `asked`.
-    unions: Buffer<Label>,
+    unions: Map<(Label, Label), Label>,
 }
 
 impl LabelTable {
     pub(super) fn new(meter: &Meter) -> Result<Self> {
         let mut sets = ListInterner::new(meter.account())?;
         sets.intern(&[], meter)?;
-        Ok(Self {
-            sets,
-            asked: RowInterner::new(2, meter.account()),
-            unions: meter.buffer(),
-        })
+        let unions = Map::new(meter.account());
+        Ok(Self { sets, unions })
     }
 
     pub(super) fn union(&mut self, a: Label, b: Label, meter: &Meter) -> Result<Label> {
-        if let Some(known) = self.asked.find(&[a, b]) {
-            return Ok(self.unions[known as usize]);
+        if let Some(known) = self.unions.get((a, b)) {
+            return Ok(known);
         }
-        let mut set =
-            meter.collect(self.sets.get(a.0).iter().chain(self.sets.get(b.0)).copied())?;
-        set.make_set();
-        let union = Label(self.sets.intern(&set, meter)?.0);
-        self.unions.reserve(1)?;
-        self.asked.intern(&[a, b], meter)?;
-        self.unions.push(union)?;
-        Ok(union)
+        let positions = meter.set(self.sets.get(a.0).iter().chain(self.sets.get(b.0)).copied())?;
+        let union = self.set(&positions, meter)?;
+        self.unions.insert((a, b), union, meter)
     }
 
     /// The set of the observed propositions at these positions, which are sorted.
@@ -88,7 +78,7 @@ impl LabelTable {
         for state in model.graph().states() {
             meter.tick(1)?;
             if let set @ [_, ..] = sets.get(state.index()) {
-                labelling.set(state, Label(self.sets.intern(set, meter)?.0))?;
+                labelling.set(state, self.set(set, meter)?)?;
             }
         }
         Ok(labelling)

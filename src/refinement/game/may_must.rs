@@ -56,9 +56,8 @@ impl Choices {
     #[inline(always)]
     pub(crate) fn push(&mut self, action: ActionId, may: &[StateId], must: usize) -> Result<()> {
         if must < may.len() {
-            *self
-                .must_counts
-                .cover(self.graph.choice_count(), u32::MAX)? = must as u32;
+            let choice = self.graph.choice_count();
+            *self.must_counts.cover(choice, u32::MAX)? = must as u32;
         }
         self.graph.push_choice(action, may)
     }
@@ -88,14 +87,12 @@ impl Choices {
         ready_sets: ReadySets,
     ) -> MayMust {
         MayMust {
+            graph: Arc::new(self.graph),
             must_counts: self.must_counts,
             probabilities: self.probabilities,
-            ..MayMust::exact(
-                Arc::new(self.graph),
-                initial,
-                Rc::new(labelling),
-                ready_sets,
-            )
+            labelling: Rc::new(labelling),
+            ready_sets,
+            initial,
         }
     }
 }
@@ -155,8 +152,7 @@ fn sets<'a>(
     must_counts: &[u32],
     choice: ChoiceId,
 ) -> (&'a [StateId], &'a [StateId]) {
-    let may = graph.successors(choice);
-    let count = must_counts.get(choice.index());
+    let (may, count) = (graph.successors(choice), must_counts.get(choice.index()));
     let must = count.and_then(|&count| may.get(..count as usize));
     (may, must.unwrap_or(may))
 }

@@ -22,6 +22,6 @@ pub(super) use pairs::{Pair, PairTable};
 pub(super) use program::ProgramStates;
 pub(crate) use rules::{Game, Key};
 pub(crate) use spec::Spec;
-pub(super) use spec::{ReplyTable, WIDE};
+pub(super) use spec::{Folding, ReplyTable, WIDE};
 pub(super) use stored::StoredSide;
 pub(crate) use system::{Challenge, IDLE, SystemSide};

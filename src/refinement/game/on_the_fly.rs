@@ -4,24 +4,10 @@ use std::ops::Range;
 
 use super::stored::probabilities_of;
 use super::{Choices, Composition, Game, Key, Labelling, SystemSide};
-use crate::base::{Buffer, NONE, Result};
+use crate::base::{Bits, Buffer, Result};
 use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
 
-/// Where the stored choices of a state are. `start` is [`NONE`] if they are not stored.
-#[derive(Clone, Copy)]
-struct StoredChoices {
-    start: u32,
-    end: u32,
-    idle: bool,
-}
-
-const UNEXPLORED: StoredChoices = StoredChoices {
-    start: NONE,
-    end: NONE,
-    idle: false,
-};
-
-/// What finds the choices of a state and stores none: a composition, or a program.
+/// What finds the choices of a state and stores none: a composition, a program, or diagrams.
 pub(crate) trait Successors {
     fn initial_states(&mut self) -> Result<Buffer<StateId>>;
 
@@ -31,8 +17,10 @@ pub(crate) trait Successors {
     /// Appends the choices of `state`. Returns whether it may be deadlocked.
     fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool>;
 
-    /// As in [`SystemSide`].
-    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()>;
+    /// As in [`SystemSide`], by default for a system of one side.
+    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
+        out.push(state.0)
+    }
 
     /// As in [`SystemSide`].
     fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()>;
@@ -76,8 +64,11 @@ pub(crate) struct OnTheFly<'a, S = Composition<'a>> {
     /// Its choices are in the order of expansion, so only `spans` finds those of a state.
     explored: Choices,
     initial: Buffer<StateId>,
-    spans: Buffer<StoredChoices>,
+    /// Per state, what `expand` has found, if that is kept.
+    spans: Buffer<Option<(Range<u32>, bool)>>,
     keep: bool,
+    /// If given, any other state has no choice and is no deadlock, so that nothing is asked of it.
+    pub(crate) only: Option<Bits>,
 }
 
 impl<'a, S: Successors> OnTheFly<'a, S> {
@@ -89,6 +80,7 @@ impl<'a, S: Successors> OnTheFly<'a, S> {
             explored: Choices::new(game.meter.account())?,
             spans: game.meter.buffer(),
             keep: true,
+            only: None,
         })
     }
 }
@@ -105,9 +97,10 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
 
     #[inline]
     fn expand(&mut self, state: StateId) -> Result<(Range<u32>, bool)> {
-        let known = self.spans.get(state.index());
-        if let Some(span) = known.filter(|span| span.start != NONE) {
-            return Ok((span.start..span.end, span.idle));
+        if let Some(Some(known)) = self.spans.get(state.index()) {
+            return Ok(known.clone());
+        } else if (self.only.as_ref()).is_some_and(|only| !only.contains(state.index())) {
+            return Ok((0..0, false));
         }
         let explored = &mut self.explored;
         if !self.keep {
@@ -118,7 +111,7 @@ impl<S: Successors> SystemSide for OnTheFly<'_, S> {
         let end = explored.graph.choice_count() as u32;
         let idle = is_stuck && self.game.idle_key().is_some();
         if self.keep {
-            *self.spans.cover(state.index(), UNEXPLORED)? = StoredChoices { start, end, idle };
+            *self.spans.cover(state.index(), None)? = Some((start..end, idle));
         }
         Ok((start..end, idle))
     }

@@ -1,9 +1,9 @@
 //! The positions of the game: pairs of a system state and a specification state.
 
-use crate::base::{Buffer, Meter, NONE, Result, RowInterner, index32};
+use crate::base::{Buffer, Map, Meter, NONE, Result, index32};
 use crate::model::StateId;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Pair {
     pub(crate) system: StateId,
     pub(crate) spec: StateId,
@@ -39,9 +39,9 @@ pub(crate) struct PairTable {
     pub(crate) pairs: Buffer<Pair>,
     /// Per system state.
     favourites: Buffer<Favourite>,
-    overflow: RowInterner<StateId>,
-    /// Per row of `overflow`.
-    overflow_pairs: Buffer<u32>,
+    overflow: Map<Pair, u32>,
+    /// How many system states are in some pair.
+    pub(crate) system_states: usize,
 }
 
 impl PairTable {
@@ -49,14 +49,9 @@ impl PairTable {
         Self {
             pairs: meter.buffer(),
             favourites: meter.buffer(),
-            overflow: RowInterner::new(2, meter.account()),
-            overflow_pairs: meter.buffer(),
+            overflow: Map::new(meter.account()),
+            system_states: 0,
         }
-    }
-
-    /// How many system states are in some pair.
-    pub(crate) fn system_states(&self) -> usize {
-        self.pairs.len() - self.overflow.len()
     }
 
     /// One of the pairs of a system state, with its specification state.
@@ -72,10 +67,7 @@ impl PairTable {
         if slot.partner == pair.spec {
             return Some(slot.pair);
         }
-        let row = slot
-            .overflows
-            .then(|| self.overflow.find(&[pair.system, pair.spec]))??;
-        Some(self.overflow_pairs[row as usize])
+        slot.overflows.then(|| self.overflow.get(pair))?
     }
 
     #[inline]
@@ -101,11 +93,12 @@ impl PairTable {
         if favour || slot.pair == NONE {
             std::mem::swap(slot, &mut entry);
         }
-        if entry.pair != NONE {
+        if entry.pair == NONE {
+            self.system_states += 1;
+        } else {
             slot.overflows = true;
             meter.tick(8)?;
-            self.overflow.intern(&[pair.system, entry.partner], meter)?;
-            self.overflow_pairs.push(entry.pair)?;
+            (self.overflow).insert(Pair::new(pair.system, entry.partner), entry.pair, meter)?;
         }
         Ok(index)
     }

@@ -6,9 +6,10 @@ use crate::base::{Buffer, Meter, Result};
 use crate::language::program::explore::Expander;
 use crate::language::program::expression::Machine;
 use crate::language::program::{Program, catch};
-use crate::model::{ActionId, ChoiceId, Graph, Mover, StateId};
+use crate::model::{ActionId, ChoiceId, Graph, Mover, PropositionId, StateId};
 use crate::question::Part;
 use crate::question::evidence::Evidence;
+use crate::refinement::engine::Found;
 use crate::space::explicit::{OwnStates, project};
 
 pub(crate) struct ProgramStates<'a> {
@@ -48,24 +49,10 @@ impl<'a> ProgramStates<'a> {
         })
     }
 
-    /// Puts evidence in terms of the program's groups of modules, and returns these.
-    pub(crate) fn project(&mut self, evidence: &mut Evidence) -> Result<Vec<Part>> {
-        let meter = self.game.meter;
-        if let Evidence::Counterexample(found) = evidence {
-            let mut offered = Choices::new(meter.account())?;
-            for (node, &state) in found.system_states.iter().enumerate() {
-                let range = found.movers.range(node);
-                for mover in &mut found.movers.items[range] {
-                    offered.truncate(0);
-                    self.push_choices(state, &mut offered)?;
-                    let next = ChoiceId(self.played.choice_count() as u32);
-                    let choice = std::mem::replace(&mut mover.choice, next);
-                    let action = offered.graph.action(choice);
-                    self.played.push_choice(action, offered.sets(choice).0)?;
-                }
-            }
-        }
-        project(self.game.question, evidence, self, meter)
+    /// Puts evidence over these states in terms of the program's groups of modules.
+    pub(crate) fn project(&self, mut evidence: Evidence) -> Result<Found> {
+        let parts = project(self.game.question, &mut evidence, self, self.game.meter)?;
+        Ok(Found::new(evidence, Some(parts)))
     }
 
     #[inline]
@@ -74,10 +61,8 @@ impl<'a> ProgramStates<'a> {
         let new = (self.labelled as u32..found as u32).map(StateId);
         for state in new.take_while(|_| !self.observed.is_empty()) {
             self.held.clear();
-            self.expander
-                .label(state, &mut self.machine, |proposition| {
-                    self.held.extend(self.observed[proposition.index()])
-                })?;
+            let hold = |held: PropositionId| self.held.extend(self.observed[held.index()]);
+            self.expander.label(state, &mut self.machine, hold)?;
             self.held.make_set();
             self.labelling.set(state, self.game.label_of(&self.held)?)?;
         }
@@ -103,24 +88,21 @@ impl Successors for ProgramStates<'_> {
     fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
         let graph = &mut choices.graph;
         let before = graph.choice_count();
-        self.expander
-            .choices(state, &mut self.machine, |action, branches| {
-                let successors = branches.iter().map(|branch| branch.successor);
-                graph.targets.items.extend(successors)?;
-                graph.push_choice(self.actions[action.index()], &[])
-            })?;
+        (self.expander).choices(state, &mut self.machine, |action, branches| {
+            let successors = branches.iter().map(|branch| branch.successor);
+            graph.targets.items.extend(successors)?;
+            graph.push_choice(self.actions[action.index()], &[])
+        })?;
         self.label_new_states()?;
         Ok(graph.choice_count() == before)
     }
 
-    // Until `project`, evidence has the expander's states, and choices by their position.
-
-    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
-        out.push(state.0)
-    }
-
-    fn movers(&mut self, _: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
-        let choice = ChoiceId(position);
+    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
+        let mut offered = Choices::new(out.account())?;
+        self.push_choices(state, &mut offered)?;
+        let (all, wanted) = (&offered.graph, ChoiceId(position));
+        let choice = ChoiceId(self.played.choice_count() as u32);
+        (self.played).push_choice(all.action(wanted), all.successors(wanted))?;
         out.push(Mover { factor: 0, choice })
     }
 }

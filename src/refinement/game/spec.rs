@@ -19,7 +19,17 @@ const SMALL_TABLE: usize = 1 << 22;
 /// A larger one may have so many for each outcome of an answer.
 const CELLS_PER_OUTCOME: usize = 8;
 
+/// How the states of a reduced side stand for the real ones.
+pub(crate) struct Folding {
+    /// Per real state.
+    pub(crate) class_of: Buffer<StateId>,
+    /// Per class, its first member.
+    pub(crate) representatives: Buffer<StateId>,
+}
+
 pub(crate) struct Spec {
+    /// If its states are those of bisimulation.
+    pub(crate) classes: Option<Folding>,
     variant: Variant,
     /// Per state, ascending.
     keys: Lists<Key>,
@@ -39,12 +49,13 @@ pub(crate) struct Spec {
 
 impl Spec {
     pub(crate) fn new(game: &Game<'_>) -> Result<Self> {
-        Self::of(game, &mut game.spec_view()?)
+        Self::of(game, &mut game.spec_view()?, None)
     }
 
-    pub(crate) fn of(game: &Game<'_>, view: &mut StoredSide) -> Result<Self> {
+    pub(crate) fn of(game: &Game, view: &mut StoredSide, classes: Option<Folding>) -> Result<Self> {
         let meter = game.meter;
         let mut spec = Self {
+            classes,
             variant: game.variant,
             probabilities: meter.buffer(),
             keys: Lists::new(meter.account())?,
@@ -101,14 +112,14 @@ impl Spec {
 
     /// The most outcomes of one answer.
     pub(crate) fn widest_answer(&self) -> usize {
-        let widths = (0..self.origins.len()).map(|answer| self.outcomes.range(answer).len());
-        widths.max().unwrap_or(0)
+        self.outcomes.iter().map(<[_]>::len).max().unwrap_or(0)
     }
 
     /// Whether a search may gain from the classes of bisimulation. That for progress does not:
     /// it meets all pairs that a reply can rest on.
     pub(crate) fn is_worth_reducing(&self) -> bool {
-        self.replies.is_none()
+        self.classes.is_none()
+            && self.replies.is_none()
             && self.state_count() > FEW_STATES
             && !matches!(self.variant, Variant::Progress { .. })
     }
@@ -157,9 +168,8 @@ impl Spec {
         let Range { mut start, mut end } = answers;
         while start < end {
             let middle = start.midpoint(end);
-            match self.origins[middle as usize] == IDLE
-                || self.least(self.outcomes(middle)) < Some(least)
-            {
+            let stays = self.origins[middle as usize] == IDLE;
+            match stays || self.least(self.outcomes(middle)) < Some(least) {
                 true => start = middle + 1,
                 false => end = middle,
             }
@@ -175,9 +185,7 @@ impl Spec {
     #[inline]
     pub(crate) fn transitions(&self) -> impl Iterator<Item = (StateId, Key, StateId)> {
         let runs = |q: StateId| self.keys.get(q.index()).chunk_by(|a, b| a == b);
-        let keyed = self
-            .states()
-            .flat_map(move |q| runs(q).map(move |run| (q, run[0])));
+        let keyed = (self.states()).flat_map(move |q| runs(q).map(move |run| (q, run[0])));
         keyed.flat_map(|(q, key)| {
             let replies = self.all_outcomes(self.answers(q, key));
             replies.iter().map(move |&reply| (q, key, reply))
@@ -244,8 +252,7 @@ impl ReplyTable {
         let branches = spec.widest_answer() > 1;
         // Under back, a choice that branches is compared with answer after answer.
         let tries_many_answers = game.condition.has(Side::Back) && branches && labels > WIDE;
-        let mut initial_labels = meter.collect(spec.initial.iter().map(|&q| spec.label(q)))?;
-        initial_labels.make_set();
+        let initial_labels = meter.set(spec.initial.iter().map(|&q| spec.label(q)))?;
         if size > SMALL_TABLE.max(CELLS_PER_OUTCOME * spec.outcome_count())
             || tries_many_answers
             || initial_labels.len() < spec.initial.len()

@@ -48,9 +48,7 @@ pub(crate) trait SystemSide {
     fn warm(&self, _states: impl Iterator<Item = StateId> + Clone) {}
 
     /// If may equals must in all choices, their graph, and the key of each of its actions.
-    fn exact(&self) -> Option<(&Graph, &[Key])> {
-        None
-    }
+    fn exact(&self) -> Option<(&Graph, &[Key])>;
 
     fn key(&self, choice: u32) -> Key;
 
@@ -58,9 +56,7 @@ pub(crate) trait SystemSide {
     fn sets(&self, choice: u32) -> (&[StateId], &[StateId]);
 
     /// Those of a choice other than [`IDLE`]; none unless the relation compares them.
-    fn probabilities(&self, _choice: u32) -> &[f64] {
-        &[]
-    }
+    fn probabilities(&self, choice: u32) -> &[f64];
 
     /// Appends the state of each side of the composition.
     fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()>;

@@ -4,7 +4,6 @@
 //! decision to make: every pair that is met must be related. The check is then one breadth-first
 //! pass with a local test per choice, and the first pair that fails it ends a shortest attack.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::interface::{Ranking, Search};
@@ -12,7 +11,7 @@ use crate::base::{Bits, Buffer, Error, Meter, NONE, Result, index32};
 use crate::model::StateId;
 use crate::question::evidence::Side;
 use crate::refinement::game::{
-    Challenge, Condition, Game, IDLE, Pair, PairTable, ReplyTable, Spec, SystemSide,
+    Condition, Game, IDLE, Pair, PairTable, ReplyTable, Spec, SystemSide,
 };
 
 /// Up to this many specification states, visited pairs are bits.
@@ -47,10 +46,9 @@ impl Frontier<'_> {
             _ => self.dense.insert(bit)?,
         };
         if is_new {
-            self.queue.push(Visit { pair, parent })
-        } else {
-            Ok(())
+            self.queue.push(Visit { pair, parent })?;
         }
+        Ok(())
     }
 }
 
@@ -112,19 +110,28 @@ impl<'a> DeterministicSearch<'a> {
             return Ok(true);
         }
         for choice in choices.chain(idle.then_some(IDLE)) {
-            let challenge = system.challenge(&pair.system, choice);
-            meter.tick(challenge.may.len())?;
-            for &t in challenge.may {
-                if !forth(challenge.key, t)? {
+            let (key, (may, must)) = (system.key(choice), system.outcomes(&pair.system, choice));
+            meter.tick(may.len())?;
+            for &t in may {
+                if !forth(key, t)? {
                     return Ok(false);
                 }
             }
-            let Challenge { may, must, .. } = challenge;
             let alike = |two: &[StateId]| system.label(two[0]) == system.label(two[1]);
+            // All pairs with one label count as related.
+            let related = |&t: &StateId, &u: &StateId| system.label(t) == spec.label(u);
             let is_answered = match self.condition {
                 Condition::Forth => true,
                 _ if self.replies.branches => {
-                    has_answer(self.condition, challenge, pair.spec, &*system, spec, meter)?
+                    let answers = spec.answers(pair.spec, key);
+                    meter.tick(may.len() * answers.len() / 4)?;
+                    let forth = |answers| {
+                        let outcomes = spec.all_outcomes(answers);
+                        may.iter().all(|t| outcomes.iter().any(|u| related(t, u)))
+                    };
+                    let is_matched = |u| must.iter().any(|t| related(t, u));
+                    let back = |answer| spec.outcomes(answer).iter().all(is_matched);
+                    self.condition.holds(answers, forth, back)
                 }
                 // The reply to any outcome that must occur is an answer.
                 Condition::Joint => !must.is_empty() && may.windows(2).all(alike),
@@ -136,27 +143,6 @@ impl<'a> DeterministicSearch<'a> {
         }
         Ok(true)
     }
-}
-
-/// Whether some answer of `q` meets the `condition`, where all pairs with one label are related.
-#[inline]
-fn has_answer(
-    condition: Condition,
-    Challenge { key, may, must, .. }: Challenge<'_>,
-    q: StateId,
-    system: &impl SystemSide,
-    spec: &Spec,
-    meter: &Meter,
-) -> Result<bool> {
-    let related = |&t: &StateId, &u: &StateId| system.label(t) == spec.label(u);
-    let forth = |answers: Range<u32>| {
-        let outcomes = spec.all_outcomes(answers);
-        may.iter().all(|t| outcomes.iter().any(|u| related(t, u)))
-    };
-    let back = |answer| (spec.outcomes(answer).iter()).all(|u| must.iter().any(|t| related(t, u)));
-    let answers = spec.answers(q, key);
-    meter.tick(may.len() * answers.len() / 4)?;
-    Ok(condition.holds(answers, forth, back))
 }
 
 impl Ranking for DeterministicSearch<'_> {
@@ -178,15 +164,13 @@ impl<S: SystemSide> Search<S> for DeterministicSearch<'_> {
         let meter = self.frontier.meter;
         system.keep_choices(false);
         if self.frontier.queue.is_empty() {
-            let mut starts = meter.collect(spec.initial.iter().map(|&q| (spec.label(q), q)))?;
-            starts.sort_unstable();
+            let starts = meter.set(spec.initial.iter().map(|&q| (spec.label(q), q)))?;
             for &state in system.initial() {
                 meter.tick(2)?;
                 let Ok(start) = starts.binary_search_by_key(&system.label(state), |s| s.0) else {
                     return Ok(Some(false));
                 };
-                self.frontier
-                    .visit(Pair::new(state, starts[start].1), NONE)?;
+                (self.frontier).visit(Pair::new(state, starts[start].1), NONE)?;
             }
         }
         while let Some(&Visit { pair, .. }) = self.frontier.queue.get(self.next as usize) {

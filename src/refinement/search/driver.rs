@@ -1,15 +1,13 @@
-//! The one driver of the searches: it picks the search and the attacker that a game needs.
+//! The one driver of the searches: it picks the search that a game needs.
 
 use std::rc::Rc;
 
 use super::deterministic::DeterministicSearch;
-use super::extraction::{Attacker, Refutation, extract, no_attack};
+use super::extraction::{no_attack, refute};
 use super::hints::Hints;
 use super::interface::{Ranking, Search};
 use super::local::LocalSearch;
-use super::progress::{ProgressSearch, SilentClosure};
-use super::reduction::SpecClasses;
-use super::strong::Matcher;
+use super::progress::ProgressSearch;
 use crate::base::Result;
 use crate::model::StateId;
 use crate::question::evidence::{Counterexample, Operand, Proof};
@@ -33,7 +31,7 @@ impl<'a, S: SystemSide> Solver<'a, S> {
         })
     }
 
-    /// Forgets all pairs, and goes on against another table of the specification.
+    /// Forgets all pairs, and goes on against a table of the specification.
     pub(super) fn restart(&mut self, spec: Rc<Spec>, hints: Hints) -> Result<()> {
         self.search = start(&spec, hints, &self.game)?;
         self.spec = spec;
@@ -51,17 +49,12 @@ impl<'a, S: SystemSide> Solver<'a, S> {
 
     /// Once the check fails: the adversary's strategy, over the sides of the system.
     pub(crate) fn counterexample(&mut self) -> Result<Counterexample> {
-        let found = refute(&mut self.system, &self.spec, &self.game, &*self.search)?;
-        Ok(found.ok_or_else(no_attack)?.counterexample)
+        find_attacks(&mut self.system, &self.spec, &self.game, &*self.search)
     }
 
-    /// Once the check holds, against the specification's `classes` if there are any.
-    pub(crate) fn proof(
-        &self,
-        operands: Vec<Operand>,
-        classes: Option<&SpecClasses>,
-    ) -> Result<Proof> {
-        let meter = self.game.meter;
+    /// Once the check holds.
+    pub(crate) fn proof(&self, operands: Vec<Operand>) -> Result<Proof> {
+        let (meter, classes) = (self.game.meter, self.spec.classes.as_ref());
         let real =
             |class: &StateId| classes.map_or(*class, |all| all.representatives[class.index()]);
         let mut rows = meter.buffer();
@@ -83,36 +76,19 @@ fn start<'a, S: SystemSide>(
     game: &Game<'a>,
 ) -> Result<Box<dyn Search<S> + 'a>> {
     Ok(match (game.variant, &spec.replies) {
-        (Variant::Progress { .. }, _) => Box::new(ProgressSearch::new(spec, game)?),
+        (Variant::Progress { .. }, _) => Box::new(ProgressSearch::new(game)?),
         (_, Some(replies)) => Box::new(DeterministicSearch::new(spec, replies.clone(), game)),
         (_, None) => Box::new(LocalSearch::new(hints, game)?),
     })
 }
 
-/// A counterexample, if an initial state has lost.
-pub(super) fn refute(
-    system: &mut impl SystemSide,
-    spec: &Spec,
-    game: &Game<'_>,
-    ranking: &dyn Ranking,
-) -> Result<Option<Refutation>> {
-    let attacker: &mut dyn Attacker = match game.variant {
-        Variant::Qualitative => &mut game.condition.clone(),
-        Variant::Progress { .. } => &mut SilentClosure::new(spec, game.meter)?,
-        Variant::Strong => &mut Matcher::for_attacks(game.meter),
-    };
-    extract(system, spec, game, ranking, attacker)
-}
-
-/// The counterexample for losses that were found elsewhere, none in an end component. `rank` is as
-/// in [`Ranking::rank`].
+/// The counterexample of a check that fails, for losses that may have been found elsewhere.
 pub(crate) fn find_attacks(
     system: &mut impl SystemSide,
     spec: &Spec,
-    game: &Game<'_>,
-    rank: impl Fn(StateId, StateId) -> Option<u32>,
+    game: &Game,
+    ranking: &dyn Ranking,
 ) -> Result<Counterexample> {
-    let ranking = &|pair: Pair| rank(pair.system, pair.spec);
     let found = refute(system, spec, game, ranking)?;
-    Ok(found.ok_or_else(no_attack)?.counterexample)
+    Ok(found.ok_or_else(no_attack)?.0)
 }

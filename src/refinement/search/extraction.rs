@@ -2,191 +2,12 @@
 //!
 //! At each pair it takes the attack whose children were lost first, which keeps the DAG shallow.
 
-use std::cell::Cell;
-use std::slice;
-
+use super::attack::{Attack, Attacker, History};
 use super::interface::Ranking;
-use crate::base::{Buffer, Error, Lists, Meter, NONE, Result, Stop};
+use crate::base::{Buffer, Error, Lists, NONE, Result};
 use crate::model::StateId;
 use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
-use crate::refinement::game::{
-    Challenge, Game, IDLE, Key, Labelling, Pair, PairTable, Spec, SystemSide, Variant, WIDE,
-};
-
-/// A defeat of many outcomes by many has a child for each pair. More are not worth their memory.
-const MAX_CHILDREN: usize = 1 << 24;
-
-/// What a relation lets the adversary do.
-pub(super) trait Attacker {
-    /// Whether `challenge` defeats all answers of `state` by earlier losses. If so, `attack`, which
-    /// comes empty, says how.
-    fn attack(
-        &mut self,
-        challenge: Challenge<'_>,
-        state: StateId,
-        past: Past<'_>,
-        attack: &mut AttackDraft,
-    ) -> Result<bool>;
-}
-
-/// The game as it stood when one pair was lost.
-#[derive(Clone, Copy)]
-pub(super) struct Past<'a> {
-    pub(super) spec: &'a Spec,
-    pub(super) meter: &'a Meter,
-    /// Of the system.
-    pub(super) labelling: &'a Labelling,
-    pub(super) ranking: &'a dyn Ranking,
-    /// The rank of that pair.
-    pub(super) now: u32,
-    pub(super) cursors: &'a Cursors,
-}
-
-/// For the searches for a related outcome, and for an answer that holds.
-#[derive(Default)]
-pub(super) struct Cursors {
-    outcome: Cursor,
-    pub(super) answer: Cursor,
-}
-
-/// Where the last search among very many has ended. Both sides mostly list their choices and
-/// outcomes in one order, so the next begins there.
-#[derive(Default)]
-pub(super) struct Cursor(Cell<usize>);
-
-impl Cursor {
-    /// Whether all positions below `count` pass the `test`.
-    #[inline]
-    pub(super) fn all(
-        &self,
-        count: usize,
-        mut test: impl FnMut(usize) -> Result<bool>,
-    ) -> Result<bool> {
-        let cursor = if count > WIDE { &self.0 } else { &Cell::new(0) };
-        let start = cursor.get().min(count);
-        for position in (start..count).chain(0..start) {
-            if !test(position)? {
-                cursor.set(position);
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-}
-
-impl Past<'_> {
-    /// The rank of a pair that was lost by then: 0 if its labels differ.
-    #[inline]
-    pub(super) fn lost(&self, pair: Pair) -> Option<u32> {
-        if self.labelling.of(pair.system) != self.spec.label(pair.spec) {
-            return Some(0);
-        }
-        self.ranking.rank(pair).filter(|&rank| rank < self.now)
-    }
-
-    /// One of `outcomes` that has lost to all of `against`, the soonest. They are the system's for
-    /// forth and the specification's for back.
-    pub(super) fn defeat<'s>(
-        &self,
-        side: Side,
-        outcomes: &'s [StateId],
-        against: &'s [StateId],
-    ) -> Result<Option<Defeat<'s>>> {
-        let mut best: Option<Defeat<'s>> = None;
-        for outcome in outcomes {
-            let sides = |others| match side {
-                Side::Forth => (slice::from_ref(outcome), others),
-                Side::Back => (others, slice::from_ref(outcome)),
-            };
-            let mut rank = 0;
-            let is_beaten = self.cursors.outcome.all(against.len(), |position| {
-                self.meter.tick(1)?;
-                let (system, spec) = sides(&against[position..]);
-                let lost = self.lost(Pair::new(system[0], spec[0]));
-                rank = rank.max(lost.unwrap_or(NONE));
-                Ok(rank < best.map_or(NONE, |best| best.rank))
-            })?;
-            if is_beaten {
-                let (system, spec) = sides(against);
-                best = Some(Defeat {
-                    side,
-                    system,
-                    spec,
-                    rank,
-                });
-            }
-        }
-        Ok(best)
-    }
-}
-
-/// Outcomes of a choice and of its answer, of which no two are related.
-#[derive(Clone, Copy)]
-pub(super) struct Defeat<'a> {
-    pub(super) side: Side,
-    pub(super) system: &'a [StateId],
-    pub(super) spec: &'a [StateId],
-    /// No pair of them has a higher one.
-    pub(super) rank: u32,
-}
-
-/// The defeat with the lower rank, or else the first.
-pub(super) fn sooner<'a>(a: Option<Defeat<'a>>, b: Option<Defeat<'a>>) -> Option<Defeat<'a>> {
-    a.into_iter().chain(b).min_by_key(|defeat| defeat.rank)
-}
-
-/// How one choice defeats all answers.
-pub(super) struct AttackDraft {
-    parts: Buffer<(Side, Answer)>,
-    /// Per part.
-    children: Lists<Pair>,
-    rank: u32,
-    /// Pairs that must be nodes, although they are no children.
-    pub(super) further: Buffer<Pair>,
-}
-
-impl AttackDraft {
-    fn new(meter: &Meter) -> Result<Self> {
-        Ok(Self {
-            parts: meter.buffer(),
-            children: Lists::new(meter.account())?,
-            rank: 0,
-            further: meter.buffer(),
-        })
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.parts.clear();
-        self.children.truncate(0);
-        self.rank = 0;
-        self.further.clear();
-    }
-
-    /// Adds the defeat of an answer, and returns whether there is one.
-    pub(super) fn add(&mut self, answer: Answer, defeat: Option<Defeat<'_>>) -> Result<bool> {
-        let Some(defeat @ Defeat { system, spec, .. }) = defeat else {
-            return Ok(false);
-        };
-        if system.len().min(spec.len()) > 1
-            && system.len().saturating_mul(spec.len()) > MAX_CHILDREN
-        {
-            return Err(Error::Stopped(Stop::MemoryLimit));
-        }
-        for &t in system {
-            (self.children.items).extend(spec.iter().map(|&u| Pair::new(t, u)))?;
-        }
-        self.children.close()?;
-        self.parts.push((defeat.side, answer))?;
-        self.rank = self.rank.max(defeat.rank);
-        Ok(true)
-    }
-}
-
-pub(super) struct Refutation {
-    pub(super) counterexample: Counterexample,
-    /// Per node, that of its choice.
-    pub(super) keys: Buffer<Key>,
-}
+use crate::refinement::game::{Game, IDLE, Key, Pair, PairTable, Spec, SystemSide, Variant, WIDE};
 
 /// What the adversary does at a pair.
 #[derive(Clone, Copy)]
@@ -201,57 +22,44 @@ struct Decision {
 
 struct Extraction<'a, S> {
     system: &'a mut S,
-    spec: &'a Spec,
-    game: &'a Game<'a>,
-    ranking: &'a dyn Ranking,
-    attacker: &'a mut dyn Attacker,
-    cursors: Cursors,
+    history: History<'a>,
+    attacker: Attacker<'a>,
     /// The nodes, parents first. They are renumbered at the end.
     found: PairTable,
     /// The attack of the last decision.
-    best: AttackDraft,
-    candidate: AttackDraft,
+    best: Attack,
 }
 
-/// A counterexample over the sides of `system`, if one of its initial states has lost.
-pub(super) fn extract(
+/// A counterexample over the sides of `system`, if one of its initial states has lost, and the key
+/// of each node's choice.
+pub(super) fn refute(
     system: &mut impl SystemSide,
     spec: &Spec,
-    game: &Game<'_>,
+    game: &Game,
     ranking: &dyn Ranking,
-    attacker: &mut dyn Attacker,
-) -> Result<Option<Refutation>> {
+) -> Result<Option<(Counterexample, Buffer<Key>)>> {
     let meter = game.meter;
-    let cursors = Cursors::default();
-    let past = Past {
+    let history = History {
+        game,
         spec,
-        meter,
-        labelling: system.labelling(),
         ranking,
-        now: NONE,
-        cursors: &cursors,
+        cursors: Default::default(),
     };
-    let mut best = AttackDraft::new(meter)?;
-    if !best.add(
-        Answer::Any,
-        past.defeat(Side::Forth, system.initial(), &spec.initial)?,
-    )? {
+    let start = history.at(StateId(NONE), NONE, system.labelling());
+    let unmatched = start.defeat(Side::Forth, system.initial(), &spec.initial)?;
+    let mut best = Attack::new(meter)?;
+    if !best.add(Answer::Any, unmatched)? {
         return Ok(None);
     }
     let mut extraction = Extraction {
         system,
-        spec,
-        game,
-        ranking,
-        attacker,
-        cursors,
+        history,
+        attacker: Attacker::new(meter)?,
         found: PairTable::new(meter),
         best,
-        candidate: AttackDraft::new(meter)?,
     };
     let mut draft = Strategy::new(meter.account())?;
-    let mut decisions = meter.buffer();
-    let mut children = meter.buffer();
+    let (mut decisions, mut children) = (meter.buffer(), meter.buffer());
     extraction.number_children(0, &mut draft.roots)?;
     while let Some(&pair) = extraction.found.pairs.get(draft.len()) {
         meter.tick(4)?;
@@ -273,10 +81,11 @@ pub(super) fn extract(
 impl<S: SystemSide> Extraction<'_, S> {
     /// Makes `nodes` the children of a part of the best attack.
     fn number_children(&mut self, part: usize, nodes: &mut Buffer<NodeId>) -> Result<()> {
+        let meter = self.history.game.meter;
         nodes.clear();
         for &pair in self.best.children.get(part) {
-            self.game.meter.tick(1)?;
-            nodes.push(NodeId(self.found.find_or_insert(pair, self.game.meter)?))?;
+            meter.tick(1)?;
+            nodes.push(NodeId(self.found.find_or_insert(pair, meter)?))?;
         }
         nodes.make_set();
         Ok(())
@@ -284,19 +93,14 @@ impl<S: SystemSide> Extraction<'_, S> {
 
     /// Attacks a pair, or in a symmetric game perhaps its mirror image.
     fn orient(&mut self, pair: Pair) -> Result<Decision> {
-        let mirror = self.game.is_symmetric.then(|| pair.mirrored());
-        let stays = mirror.is_none_or(|mirror| !self.ranking.diverges(mirror));
-        for pair in stays.then_some(pair).into_iter().chain(mirror) {
-            if let Some(decision) = self.decide(pair)? {
-                return Ok(decision);
-            }
-        }
-        Err(no_attack())
+        let mirror = self.history.game.is_symmetric.then(|| pair.mirrored());
+        let stays = mirror.is_none_or(|mirror| !self.history.ranking.diverges(mirror));
+        let mut pairs = stays.then_some(pair).into_iter().chain(mirror);
+        (pairs.find_map(|pair| self.decide(pair).transpose())).ok_or_else(no_attack)?
     }
 
     fn decide(&mut self, pair: Pair) -> Result<Option<Decision>> {
-        let (spec, game, ranking) = (self.spec, self.game, self.ranking);
-        let meter = game.meter;
+        let (History { game, spec, .. }, ranking) = (&self.history, self.history.ranking);
         let decision = |play, position, key, rank| Decision {
             pair,
             play,
@@ -310,30 +114,21 @@ impl<S: SystemSide> Extraction<'_, S> {
         }
         let choices = self.system.choices(pair.system)?;
         let now = ranking.rank(pair).ok_or_else(no_attack)?;
-        let past = Past {
-            spec,
-            meter,
-            labelling: self.system.labelling(),
-            ranking,
-            now,
-            cursors: &self.cursors,
-        };
+        let past = self.history.at(pair.spec, now, self.system.labelling());
         let diverges = ranking.diverges(pair);
         // A fair scheduler takes every choice, so all must stay in the end component.
         let needs_all = diverges && game.variant == Variant::Progress { is_fair: true };
-        let mut best = None;
-        let mut least_cost = usize::MAX;
+        let (mut best, mut least_cost) = (None, usize::MAX);
         for (choice, position) in choices.zip(0..) {
             let challenge = self.system.challenge(&pair.system, choice);
-            let attack = &mut self.candidate;
-            attack.clear();
-            if !self.attacker.attack(challenge, pair.spec, past, attack)? {
+            if !self.attacker.wins(challenge, past)? {
                 continue;
             }
+            let attack = &mut self.attacker.attack;
             debug_assert!(attack.rank < now, "children are lost before their parent");
             if needs_all {
                 for &pair in attack.children.items.iter().chain(&*attack.further) {
-                    self.found.find_or_insert(pair, meter)?;
+                    self.found.find_or_insert(pair, game.meter)?;
                 }
             }
             let is_new = |pair: &&Pair| self.found.find(**pair).is_none();
@@ -344,11 +139,8 @@ impl<S: SystemSide> Extraction<'_, S> {
             if cost < least_cost {
                 least_cost = cost;
                 std::mem::swap(&mut self.best, attack);
-                let play = if choice == IDLE {
-                    Play::Idle
-                } else {
-                    Play::Choice
-                };
+                let is_idle = choice == IDLE;
+                let play = if is_idle { Play::Idle } else { Play::Choice };
                 best = Some(decision(play, position, challenge.key, now));
             }
             // Comparing very many attacks with very many children each would take long.
@@ -361,8 +153,12 @@ impl<S: SystemSide> Extraction<'_, S> {
     }
 
     /// Puts children first, and names the system's states and choices.
-    fn finish(self, draft: &Strategy, decisions: &[Decision]) -> Result<Refutation> {
-        let meter = self.game.meter;
+    fn finish(
+        self,
+        draft: &Strategy,
+        decisions: &[Decision],
+    ) -> Result<(Counterexample, Buffer<Key>)> {
+        let meter = self.history.game.meter;
         let ranks = meter.collect(decisions.iter().map(|decision| decision.rank))?;
         let (mut strategy, order) = draft.children_first(&ranks, meter)?;
         let decisions = meter.collect(order.iter().map(|node| decisions[node.index()]))?;
@@ -379,7 +175,7 @@ impl<S: SystemSide> Extraction<'_, S> {
                 }
                 movers.close()?;
             }
-            if self.ranking.diverges(together[0].pair) {
+            if self.history.ranking.diverges(together[0].pair) {
                 (strategy.end_components).push([first, NodeId(movers.len() as u32)])?;
             }
         }
@@ -390,10 +186,7 @@ impl<S: SystemSide> Extraction<'_, S> {
             movers,
         };
         let keys = meter.collect(decisions.iter().map(|decision| decision.key))?;
-        Ok(Refutation {
-            counterexample,
-            keys,
-        })
+        Ok((counterexample, keys))
     }
 }
 

@@ -39,34 +39,21 @@ impl Hints {
         }
     }
 
-    /// Both models must have the loops of their deadlocks as choices.
-    pub(super) fn locate(
-        &mut self,
-        system: &StoredSide,
-        spec: &StoredSide,
-        game: &Game<'_>,
-    ) -> Result<()> {
+    /// Both sides must have the loops of their deadlocks as choices.
+    pub(super) fn locate(&mut self, [system, spec]: [&StoredSide; 2], game: &Game) -> Result<()> {
         if !game.condition.has(Side::Forth) {
             return Ok(());
         }
-        let meter = game.meter;
-        let mut keys = Bits::new(meter.account());
-        let mut labels = Bits::new(meter.account());
-        for state in system.graph.states() {
-            meter.tick(1 + system.graph.choice_range(state).len())?;
-            labels.insert(system.label(state).index())?;
-            for choice in system.graph.choice_range(state) {
-                keys.insert(system.key(choice).index())?;
-            }
-        }
+        let (meter, choices) = (game.meter, 0..system.graph.choice_count() as u32);
+        let labels = system.graph.states().map(|s| system.label(s).index());
+        let labels = Bits::of(labels, meter)?;
+        let mut keys = Bits::of(choices.map(|choice| system.key(choice).index()), meter)?;
         keys.remove(Key::SILENT.index());
         let keys = keys.iter().map(|key| Landmark::Key(Key(key as u32)));
         let labels = labels.iter().map(|at| Landmark::Label(Label(at as u32)));
         let landmarks = meter.collect(keys.chain(labels).take(size_of::<Distances>()))?;
-        self.distances = [
-            distances(system, &landmarks, meter)?,
-            distances(spec, &landmarks, meter)?,
-        ];
+        let of = |side| distances(side, &landmarks, meter);
+        self.distances = [of(system)?, of(spec)?];
         Ok(())
     }
 
@@ -87,9 +74,7 @@ impl Hints {
     pub(super) fn lookalike(&self, state: StateId, candidates: &[StateId]) -> Option<usize> {
         let [system, spec] = &self.distances;
         let wanted = system.get(state.index())?;
-        candidates
-            .iter()
-            .position(|other| spec[other.index()] == *wanted)
+        (candidates.iter()).position(|other| spec[other.index()] == *wanted)
     }
 
     /// The rank of a pair that its distances show to be lost. The adversary steps towards the

@@ -4,7 +4,7 @@ use crate::base::Result;
 use crate::refinement::game::{Pair, Spec, SystemSide};
 
 /// The order in which pairs were lost.
-pub(super) trait Ranking {
+pub(crate) trait Ranking {
     /// For a lost pair whose labels agree, a number from 1 that is above those of the pairs that
     /// it was lost to.
     fn rank(&self, pair: Pair) -> Option<u32>;

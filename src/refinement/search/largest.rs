@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::interface::Search;
 use super::progress::ProgressSearch;
-use super::reduction::{reduce_alone, reduce_spec};
+use super::reduction::reduce_alone;
 use crate::base::{Budget, Buffer, Error, Lists, Meter, Phase, Result, ones};
 use crate::model::graph::Backward;
 use crate::model::{Model, StateId};
@@ -55,29 +55,25 @@ pub fn largest_relation(
 /// For a system of one stored component.
 pub(super) fn largest(game: &Game<'_>) -> Result<LargestRelation> {
     let meter = game.meter;
-    let (spec, spec_classes) = reduce_spec(game)?;
-    let mut system = reduce_alone(game.alone(0)?, game)?;
-    let mut matrix = Matrix::new(system.model.graph.state_count(), spec.state_count(), meter)?;
+    let (mut answers, right) = reduce_alone(game.spec_view()?, game)?;
+    let spec = Spec::of(game, &mut answers, None)?;
+    drop(answers);
+    let (mut system, left) = reduce_alone(game.alone(0)?, game)?;
+    let mut matrix = Matrix::new(system.graph.state_count(), spec.state_count(), meter)?;
     if let Variant::Progress { .. } = game.variant {
         // The loss of an initial state would end the search early.
-        system.model.initial.clear();
-        let mut search = ProgressSearch::new(&spec, game)?;
-        let states = meter.collect(system.model.graph.states())?;
-        search.meet(
-            &states,
-            &meter.collect(spec.states())?,
-            &system.model,
-            &spec,
-        )?;
-        search.run(&mut system.model, &spec, u64::MAX)?;
+        system.initial.clear();
+        let mut search = ProgressSearch::new(game)?;
+        let states = meter.collect(system.graph.states())?;
+        search.meet(&states, &meter.collect(spec.states())?, &system, &spec)?;
+        search.run(&mut system, &spec, u64::MAX)?;
         for pair in Search::<StoredSide>::related(&search) {
             set(matrix.row_mut(pair.system.index()), pair.spec.index());
         }
     } else {
-        matrix = RowRefiner::new(matrix, &system.model, &spec, game)?.run()?;
+        matrix = RowRefiner::new(matrix, &system, &spec, game)?.run()?;
     }
-    let left = system.classes.class_of;
-    let right = spec_classes.class_of;
+    let (left, right) = (left.class_of, right.class_of);
     let right_sizes = class_sizes(&right, meter)?;
     let mut pairs = 0;
     for (class, size) in class_sizes(&left, meter)?.iter().enumerate() {
@@ -122,9 +118,8 @@ impl LargestRelation {
 
     /// The states of the right model that `left` is related to, ascending.
     pub fn related(&self, left: StateId) -> impl Iterator<Item = StateId> {
-        (0..self.right.len() as u32)
-            .map(StateId)
-            .filter(move |&right| self.contains(left, right))
+        let all = (0..self.right.len() as u32).map(StateId);
+        all.filter(move |&right| self.contains(left, right))
     }
 
     /// The number of related pairs.
@@ -194,19 +189,14 @@ impl<'a> RowRefiner<'a> {
         let labelled = Lists::grouped(labels, entries, meter)?;
         let mut last_row = meter.filled(labels, None)?;
         let mut counts = meter.zeroed(system.graph.state_count())?;
-        for state in system
-            .graph
-            .states()
-            .filter(|&s| system.label(s).index() < labels)
-        {
-            let (label, row) = (system.label(state).index(), state.index());
+        let rows = (system.graph.states()).map(|s| (s.index(), system.label(s).index()));
+        for (row, label) in rows.filter(|&(_, label)| label < labels) {
             meter.tick(1 + width / 4)?;
-            counts[row] = labelled.get(label).len() as u32;
+            let alike = labelled.get(label);
+            counts[row] = alike.len() as u32;
             match last_row[label].replace(row * width) {
                 Some(same) => matrix.words.copy_within(same..same + width, row * width),
-                None => {
-                    (labelled.get(label).iter()).for_each(|q| set(matrix.row_mut(row), q.index()))
-                }
+                None => (alike.iter()).for_each(|q| set(matrix.row_mut(row), q.index())),
             }
         }
         let edges = || spec.transitions().map(|(q, key, u)| (u.index(), (q, key)));

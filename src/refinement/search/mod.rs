@@ -26,6 +26,6 @@ pub(crate) use equivalence::equivalence;
 pub use largest::{LargestRelation, largest_relation};
 pub(crate) use monolithic::{informed, monolithic, search_composition};
 pub(crate) use progress::{Reply, SilentClosure};
-pub(crate) use reduction::{SpecClasses, reduce_spec};
+pub(crate) use reduction::reduce_spec;
 pub(crate) use unfold::unfold;
 pub(crate) use walks::walks;

@@ -2,20 +2,20 @@
 
 use std::rc::Rc;
 
-use super::driver::{Solver, find_attacks, refute};
-use super::extraction::no_attack;
+use super::driver::{Solver, find_attacks};
+use super::extraction::{no_attack, refute};
 use super::hints::Hints;
 use super::largest::largest;
-use super::reduction::{SpecClasses, reduce_both, reduce_spec};
+use super::reduction::{Quotients, reduce_both, reduce_spec};
 use super::unfold::unfold_with_keys;
-use crate::base::{Buffer, Meter, NONE, Result};
+use crate::base::{Meter, NONE, Result};
 use crate::language::program::explore::MAX_BRANCHING;
 use crate::model::{MAX_COMBINATIONS, StateId};
 use crate::question::evidence::{Counterexample, Evidence, Operand, Partition, Proof};
-use crate::question::{Method, Options, Part, Question, Relation};
-use crate::refinement::engine::{Counts, Engine, Found};
+use crate::question::{Method, Options, Question, Relation};
+use crate::refinement::engine::{Boxed, Counts, Engine, Found};
 use crate::refinement::game::{
-    Composition, Game, OnTheFly, Pair, ProgramStates, Spec, StoredSide, SystemSide, Variant,
+    Composition, Game, OnTheFly, Pair, ProgramStates, Spec, SystemSide, Variant,
 };
 use crate::refinement::on_demand;
 
@@ -43,7 +43,7 @@ pub(crate) fn monolithic<'a>(
     };
     let system = OnTheFly::new(game, ProgramStates::new(program, most, game)?)?;
     let mut engine = Monolithic::new(system, question.system().len(), game)?;
-    engine.project = |system, evidence| system.successors.project(evidence).map(Some);
+    engine.project = |system, evidence| system.successors.project(evidence);
     Ok(engine)
 }
 
@@ -66,11 +66,7 @@ pub(crate) fn informed<'a>(
 }
 
 /// For a question whose states are all stored.
-fn search_models<'a>(
-    question: &'a Question,
-    _: &'a Options,
-    meter: &'a Meter,
-) -> Result<Box<dyn Engine + 'a>> {
+fn search_models<'a>(question: &'a Question, _: &Options, meter: &'a Meter) -> Result<Boxed<'a>> {
     let game = &Game::of_any_relation(question, meter)?;
     let count = question.system().len() as u32;
     if count == 1 {
@@ -84,33 +80,22 @@ fn search_models<'a>(
 pub(crate) fn search_composition<'a>(
     game: &Game<'a>,
     composition: Composition<'a>,
-) -> Result<Box<dyn Engine + 'a>> {
+) -> Result<Boxed<'a>> {
     let factors = composition.factor_count();
-    Ok(Monolithic::new(
-        OnTheFly::new(game, composition)?,
-        factors,
-        game,
-    )?)
+    let system = OnTheFly::new(game, composition)?;
+    Ok(Monolithic::new(system, factors, game)?)
 }
 
 struct Monolithic<'a, S> {
     /// Of the real system. It rests once that is reduced.
     real: Solver<'a, S>,
     factors: usize,
-    /// Puts evidence in terms of parts, and returns these unless they are the question's.
-    project: fn(&mut S, &mut Evidence) -> Result<Option<Vec<Part>>>,
-    /// Once the specification is reduced, either search is against its classes.
-    spec_classes: Option<SpecClasses>,
-    reduced: Option<ReducedSystem<'a>>,
+    /// Puts evidence in terms of the system's parts.
+    project: fn(&S, Evidence) -> Result<Found>,
+    reduced: Option<Quotients<'a>>,
     earlier_pairs: usize,
     /// Whether the search may ask for the largest relation. It is then short, and does not pause.
     is_informed: bool,
-}
-
-struct ReducedSystem<'a> {
-    solver: Solver<'a, StoredSide>,
-    /// Per real state; [`NONE`] if it is unreachable.
-    class_of: Buffer<StateId>,
 }
 
 impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
@@ -118,8 +103,7 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
         Ok(Box::new(Self {
             real: Solver::new(system, Rc::new(Spec::new(game)?), game)?,
             factors,
-            project: |_, _| Ok(None),
-            spec_classes: None,
+            project: |_, evidence| Ok(evidence.into()),
             reduced: None,
             earlier_pairs: 0,
             is_informed: false,
@@ -146,60 +130,47 @@ impl<'a, S: SystemSide + 'a> Monolithic<'a, S> {
         self.earlier_pairs = real.pair_count();
         real.restart(real.spec.clone(), Hints::none(real.game.meter))?;
         let limit = COMPARABLE * real.spec.outcome_count();
-        let (spec, classes) = match reduce_both(&mut real.system, limit, &real.game)? {
-            Some(joint) => {
-                let spec = Rc::new(joint.spec);
-                let mut solver = Solver::new(joint.system, spec.clone(), &real.game)?;
-                solver.restart(spec.clone(), joint.hints)?;
-                let class_of = joint.class_of;
-                self.reduced = Some(ReducedSystem { solver, class_of });
-                (spec, joint.spec_classes)
-            }
-            None => reduce_spec(&real.game).map(|(spec, classes)| (Rc::new(spec), classes))?,
+        self.reduced = reduce_both(&mut real.system, limit, &real.game)?;
+        let spec = match &self.reduced {
+            Some(reduced) => reduced.solver.spec.clone(),
+            None => Rc::new(reduce_spec(&real.game)?),
         };
-        self.spec_classes = Some(classes);
         real.restart(spec, Hints::none(real.game.meter))
     }
 
     /// Over the real states. Bisimilar ones lose alike, so the ranks of the classes guide them.
     fn counterexample(&mut self) -> Result<Counterexample> {
-        let Some(classes) = &self.spec_classes else {
+        let Some(classes) = &self.real.spec.classes else {
             return self.real.counterexample();
         };
         let (game, system) = (&self.real.game, &mut self.real.system);
         let rank = |pair: Pair| match &self.reduced {
-            Some(ReducedSystem { solver, class_of }) => {
+            Some(Quotients { solver, class_of }) => {
                 (solver.search).rank(Pair::new(class_of[pair.system.index()], pair.spec))
             }
             None => self.real.search.rank(pair),
         };
         // Unfolding spares the attacker wide answers, but it matches answers by their supports.
         if game.variant == Variant::Strong {
-            let rank = |s, q: StateId| rank(Pair::new(s, classes.class_of[q.index()]));
-            return find_attacks(system, &Spec::new(game)?, game, rank);
+            let rank = |p: Pair| rank(Pair::new(p.system, classes.class_of[p.spec.index()]));
+            return find_attacks(system, &Spec::new(game)?, game, &rank);
         }
-        let spec = &self.real.spec;
-        let folded = refute(system, spec, game, &rank)?.ok_or_else(no_attack)?;
-        unfold_with_keys(&folded.counterexample, &folded.keys, spec, classes, game)
+        let (folded, keys) = refute(system, &self.real.spec, game, &rank)?.ok_or_else(no_attack)?;
+        unfold_with_keys(folded, &keys, &self.real.spec, game)
     }
 
     fn proof(&self) -> Result<Proof> {
-        let (meter, spec_classes) = (self.real.game.meter, self.spec_classes.as_ref());
-        let operands = Operand::components(self.factors);
-        let Some(ReducedSystem { solver, class_of }) = &self.reduced else {
-            return self.real.proof(operands, spec_classes);
+        let (meter, operands) = (self.real.game.meter, Operand::components(self.factors));
+        let Some(Quotients { solver, class_of }) = &self.reduced else {
+            return self.real.proof(operands);
         };
         let mut rows = meter.buffer();
-        for (class, state) in class_of
-            .iter()
-            .zip(0..)
-            .filter(|(class, _)| class.0 != NONE)
-        {
+        for (state, class) in (0..).zip(&**class_of).filter(|(_, class)| class.0 != NONE) {
             meter.tick(operands.len())?;
             self.real.system.describe(StateId(state), &mut rows)?;
             rows.push(class.0)?;
         }
-        let mut proof = solver.proof(vec![Operand::Quotient(0)], spec_classes)?;
+        let mut proof = solver.proof(vec![Operand::Quotient(0)])?;
         proof.partitions.push(Partition { operands, rows });
         Ok(proof)
     }
@@ -211,7 +182,7 @@ impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
         if self.is_informed {
             return self.run_informed();
         }
-        while self.spec_classes.is_none() && self.real.spec.is_worth_reducing() {
+        while self.real.spec.is_worth_reducing() {
             let before = meter.work();
             if self.real.search.wants_reduction(&self.real.spec) {
                 self.reduce()?;
@@ -235,17 +206,15 @@ impl<'a, S: SystemSide + 'a> Engine for Monolithic<'a, S> {
     }
 
     fn evidence(&mut self, holds: bool) -> Result<Option<Found>> {
-        let mut evidence = match holds {
+        let evidence = match holds {
             true => Evidence::Proof(self.proof()?),
             false => Evidence::Counterexample(self.counterexample()?),
         };
-        let parts = (self.project)(&mut self.real.system, &mut evidence)?;
-        Ok(Some(Found::new(evidence, parts)))
+        (self.project)(&self.real.system, evidence).map(Some)
     }
 
     fn counts(&self) -> Counts {
-        let reduced = self.reduced.as_ref();
-        let reduced = reduced.map_or(0, |reduced| reduced.solver.pair_count());
+        let reduced = (self.reduced.as_ref()).map_or(0, |reduced| reduced.solver.pair_count());
         Counts::of_search(self.earlier_pairs + self.real.pair_count() + reduced)
     }
 }

@@ -3,54 +3,39 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::driver::Solver;
 use super::hints::Hints;
 use crate::base::{Buffer, NONE, Result, index32};
 use crate::model::{ActionId, Graph, QuotientGraph, Signature, StateId};
 use crate::refinement::bisimulation::{Classes, bisimulation};
-use crate::refinement::game::{Game, Key, Labelling, Spec, StoredSide, SystemSide, Variant};
-
-/// How the states of a reduced side, mostly the specification, stand for the real ones.
-pub(crate) struct SpecClasses {
-    /// Per real state.
-    pub(super) class_of: Buffer<StateId>,
-    /// Per class, its first member.
-    pub(super) representatives: Buffer<StateId>,
-}
-
-pub(super) struct ReducedSide {
-    pub(super) model: StoredSide,
-    pub(super) classes: SpecClasses,
-}
+use crate::refinement::game::{
+    Folding, Game, Key, Labelling, Spec, StoredSide, SystemSide, Variant,
+};
 
 /// All states of one side, reduced on their own.
-pub(super) fn reduce_alone(side: StoredSide, game: &Game<'_>) -> Result<ReducedSide> {
+pub(super) fn reduce_alone(side: StoredSide, game: &Game) -> Result<(StoredSide, Folding)> {
     let keyed = Keyed::of([side], game)?;
     keyed.quotient(keyed.graph.states(), &keyed.initial, &keyed.bisimulation()?)
 }
 
-pub(crate) fn reduce_spec(game: &Game<'_>) -> Result<(Spec, SpecClasses)> {
-    let mut quotient = reduce_alone(game.spec_view()?, game)?;
-    let spec = Spec::of(game, &mut quotient.model)?;
-    Ok((spec, quotient.classes))
+pub(crate) fn reduce_spec(game: &Game) -> Result<Spec> {
+    let (mut quotient, classes) = reduce_alone(game.spec_view()?, game)?;
+    Spec::of(game, &mut quotient, Some(classes))
 }
 
 /// Both sides reduced by one bisimulation, which also tells which of their states are bisimilar.
-pub(super) struct JointReduction {
-    pub(super) spec: Spec,
-    pub(super) spec_classes: SpecClasses,
-    pub(super) system: StoredSide,
+pub(super) struct Quotients<'a> {
+    pub(super) solver: Solver<'a, StoredSide>,
     /// Per state of the system; [`NONE`] if it is unreachable.
     pub(super) class_of: Buffer<StateId>,
-    /// In terms of classes.
-    pub(super) hints: Hints,
 }
 
 /// `None` if the system has more than `limit` transitions, or a must set that is not its may set.
-pub(super) fn reduce_both<S: SystemSide>(
-    system: &mut S,
+pub(super) fn reduce_both<'a>(
+    system: &mut impl SystemSide,
     limit: usize,
-    game: &Game<'_>,
-) -> Result<Option<JointReduction>> {
+    game: &Game<'a>,
+) -> Result<Option<Quotients<'a>>> {
     let meter = game.meter;
     let mut keyed = Keyed::of([game.spec_view()?], game)?;
     let offset = keyed.graph.state_count();
@@ -65,11 +50,7 @@ pub(super) fn reduce_both<S: SystemSide>(
         }
         Ok(*number)
     };
-    let mut initial = meter.buffer();
-    for &state in system.initial() {
-        meter.tick(1)?;
-        initial.push(number(state, &mut found)?)?;
-    }
+    let initial = meter.try_collect(system.initial().iter().map(|&s| number(s, &mut found)))?;
     system.keep_choices(false);
     while let Some(&state) = found.get(keyed.graph.state_count() - offset) {
         keyed.push_state(system, state, |next| number(next, &mut found))?;
@@ -79,30 +60,27 @@ pub(super) fn reduce_both<S: SystemSide>(
     }
     let partition = keyed.bisimulation()?;
     let states = keyed.graph.states();
-    let mut of_spec = keyed.quotient(states.clone().take(offset), &keyed.initial, &partition)?;
-    let reduced = keyed.quotient(states.skip(offset), &initial, &partition)?;
+    let of_spec = states.clone().take(offset);
+    let (mut answers, mut classes) = keyed.quotient(of_spec, &keyed.initial, &partition)?;
+    let (reduced, of_system) = keyed.quotient(states.skip(offset), &initial, &partition)?;
     drop((keyed, partition));
-    for number in numbers.iter_mut().filter(|number| number.0 != NONE) {
+    let mut class_of = numbers;
+    for number in class_of.iter_mut().filter(|number| number.0 != NONE) {
         meter.tick(1)?;
-        *number = reduced.classes.class_of[number.index()];
+        *number = of_system.class_of[number.index()];
     }
     let mut hints = Hints::none(meter);
-    let class_of = &mut of_spec.classes.class_of;
-    let members = reduced.classes.representatives.iter();
-    hints.bisimilar = meter.collect(members.map(|member| class_of[member.index()]))?;
-    class_of.truncate(offset);
-    let spec = Spec::of(game, &mut of_spec.model)?;
+    let members = of_system.representatives.iter();
+    hints.bisimilar = meter.collect(members.map(|member| classes.class_of[member.index()]))?;
+    classes.class_of.truncate(offset);
+    let spec = Rc::new(Spec::of(game, &mut answers, Some(classes))?);
     let is_settled = |&state: &StateId| hints.bisimilar_to(state).is_some();
-    if !reduced.model.initial.iter().all(is_settled) && spec.replies.is_none() {
-        hints.locate(&reduced.model, &of_spec.model, game)?;
+    if !reduced.initial.iter().all(is_settled) && spec.replies.is_none() {
+        hints.locate([&reduced, &answers], game)?;
     }
-    Ok(Some(JointReduction {
-        spec,
-        spec_classes: of_spec.classes,
-        hints,
-        system: reduced.model,
-        class_of: numbers,
-    }))
+    let mut solver = Solver::new(reduced, spec.clone(), game)?;
+    solver.restart(spec, hints)?;
+    Ok(Some(Quotients { solver, class_of }))
 }
 
 /// A copy of some sides whose actions are keys, and whose deadlocks have got their loops.
@@ -118,10 +96,7 @@ pub(super) struct Keyed<'a> {
 
 impl<'a> Keyed<'a> {
     /// The states of each side follow those of the one before.
-    pub(super) fn of(
-        sides: impl IntoIterator<Item = StoredSide>,
-        game: &'a Game<'a>,
-    ) -> Result<Self> {
+    pub(super) fn of<const N: usize>(sides: [StoredSide; N], game: &'a Game<'a>) -> Result<Self> {
         let meter = game.meter;
         let mut keyed = Self {
             game,
@@ -170,8 +145,8 @@ impl<'a> Keyed<'a> {
                 graph.targets.items.push(number(successor)?)?;
             }
             if self.game.variant == Variant::Strong {
-                (self.probabilities)
-                    .extend_from_slice(system.challenge(&state, choice).probabilities)?;
+                let probabilities = system.challenge(&state, choice).probabilities;
+                self.probabilities.extend_from_slice(probabilities)?;
             }
             graph.push_choice(ActionId(system.key(choice).0), &[])?;
         }
@@ -194,10 +169,8 @@ impl<'a> Keyed<'a> {
         states: impl Iterator<Item = StateId>,
         initial: &[StateId],
         partition: &Classes,
-    ) -> Result<ReducedSide> {
-        let game = self.game;
-        let meter = game.meter;
-        let block_of = &partition.block_of;
+    ) -> Result<(StoredSide, Folding)> {
+        let (meter, block_of) = (self.game.meter, &partition.block_of);
         let mut of_block = meter.filled(partition.count(), StateId(NONE))?;
         let mut representatives = meter.buffer();
         let mut labelling = Labelling(meter.buffer());
@@ -211,27 +184,21 @@ impl<'a> Keyed<'a> {
             }
         }
         let class_of = meter.collect(block_of.iter().map(|&block| of_block[block as usize]))?;
-        let mut initial = meter.collect(initial.iter().map(|state| class_of[state.index()]))?;
-        initial.make_set();
         let signature = Signature::new(&self.graph, self.numbers(), meter);
         let action = |choice| Some(self.graph.action(choice));
         let classes = bytemuck::cast_slice(&class_of);
-        let QuotientGraph {
-            graph,
-            probabilities,
-        } = QuotientGraph::new(signature, representatives.chunks(1), classes, action)?;
-        let model = Self {
-            game,
-            graph,
-            probabilities,
+        let quotient = QuotientGraph::new(signature, representatives.chunks(1), classes, action)?;
+        let reduced = Self {
+            game: self.game,
+            graph: quotient.graph,
+            probabilities: quotient.probabilities,
             labelling,
-            initial,
-        }
-        .into_side()?;
-        let classes = SpecClasses {
+            initial: meter.set(initial.iter().map(|state| class_of[state.index()]))?,
+        };
+        let folding = Folding {
             class_of,
             representatives,
         };
-        Ok(ReducedSide { model, classes })
+        Ok((reduced.into_side()?, folding))
     }
 }

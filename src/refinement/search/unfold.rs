@@ -1,71 +1,78 @@
 //! From a counterexample against a reduced specification to one against the real one.
 
-use super::reduction::SpecClasses;
-use crate::base::{Buffer, Error, ListInterner, Lists, Result, RowInterner};
+use crate::base::{Buffer, Error, Interner, ListInterner, Lists, Result};
 use crate::model::{ActionId, StateId};
 use crate::question::evidence::{Answer, Attack, Counterexample, Node, NodeId, Side, Strategy};
 use crate::refinement::game::{Game, Key, Spec};
 
 /// For a counterexample over the components of the game.
-pub(crate) fn unfold(
-    folded: &Counterexample,
-    reduced: &Spec,
-    classes: &SpecClasses,
-    game: &Game<'_>,
-) -> Result<Counterexample> {
-    let keys = folded.nodes().map(|node| key_at(node, game));
-    let keys = game.meter.collect(keys)?;
-    unfold_with_keys(folded, &keys, reduced, classes, game)
+pub(crate) fn unfold(folded: Counterexample, spec: &Spec, game: &Game) -> Result<Counterexample> {
+    let key_at = |node: Node| {
+        let first = node.moves().find(|_| node.attack() == Attack::Choice);
+        let action = first.map(|(mover, choice)| {
+            let factor = game.factor(mover);
+            factor.actions[factor.graph.action(choice).index()]
+        });
+        game.key(action.unwrap_or(ActionId::UNNAMED))
+    };
+    let keys = game.meter.collect(folded.nodes().map(key_at))?;
+    unfold_with_keys(folded, &keys, spec, game)
 }
 
 /// Each node is copied for every real state of its class that the play can reach. `keys` has that
 /// of each node's choice.
 pub(super) fn unfold_with_keys(
-    folded: &Counterexample,
+    folded: Counterexample,
     keys: &[Key],
     reduced: &Spec,
-    classes: &SpecClasses,
-    game: &Game<'_>,
+    game: &Game,
 ) -> Result<Counterexample> {
-    let meter = game.meter;
-    let real = Spec::new(game)?;
-    let mut unfolder = Unfolder {
-        folded: &folded.strategy,
-        classes,
-        game,
-        found: RowInterner::new(2, meter.account()),
-        children: meter.buffer(),
+    let Some(classes) = &reduced.classes else {
+        return Ok(folded);
+    };
+    let (meter, real, strategy) = (game.meter, Spec::new(game)?, &folded.strategy);
+    let class_of = |state: &StateId| classes.class_of[state.index()];
+    // Folded nodes, each with a real state.
+    let mut copies = Interner::new(meter.account());
+    // The children of a part for an answer with these real outcomes.
+    let lift = |side, children: &[NodeId], outcomes: &[StateId], copies: &mut Interner<_>| {
+        let class = |child: &NodeId| strategy.spec_states[child.index()];
+        let (mut children, mut lifted) = (meter.copy(children)?, meter.buffer());
+        children.sort_unstable_by_key(class);
+        for outcome in outcomes {
+            meter.tick(4)?;
+            let own = class_of(outcome);
+            let alike = children[children.partition_point(|child| class(child) < own)..].iter();
+            for &child in alike.take_while(|child| class(child) == own) {
+                lifted.push(NodeId(copies.intern((child, *outcome), meter)?.0))?;
+            }
+            if side == Side::Back && !lifted.is_empty() {
+                break;
+            }
+        }
+        lifted.make_set();
+        Result::<Buffer<_>>::Ok(lifted)
     };
     let mut draft = Strategy::new(meter.account())?;
-    let parts_of = &folded.strategy.parts;
-    let children_of = &folded.strategy.children;
-    let roots = unfolder.lift(Side::Forth, &folded.strategy.roots, &real.initial)?;
-    draft.roots.extend_from_slice(roots)?;
-    let mut origins = meter.buffer();
-    let mut image = meter.buffer();
-    while draft.len() < unfolder.found.len() {
-        let row = unfolder.found.get(draft.len() as u32);
-        let node = NodeId(row[0]);
-        let state = StateId(row[1]);
-        let key = keys[node.index()];
-        let parts = folded.strategy.parts_of(node);
+    draft.roots = lift(Side::Forth, &strategy.roots, &real.initial, &mut copies)?;
+    let (mut origins, mut image) = (meter.buffer(), meter.buffer());
+    while let Some(&(node, state)) = copies.get(draft.len()) {
+        let (key, parts) = (keys[node.index()], strategy.parts_of(node));
+        let mut push_part = |part: usize, side, answer, outcomes| {
+            let children = lift(side, strategy.children.get(part), outcomes, &mut copies)?;
+            draft.push_part(side, answer, &children)
+        };
         meter.tick(4)?;
-        if parts.len() == 1 && parts_of[parts.start].1 == Answer::Any {
+        if let [(_, Answer::Any)] = strategy.parts[parts.clone()] {
             let outcomes = real.all_outcomes(real.answers(state, key));
-            let children = unfolder.lift(Side::Forth, children_of.get(parts.start), outcomes)?;
-            draft.push_part(Side::Forth, Answer::Any, children)?;
+            push_part(parts.start, Side::Forth, Answer::Any, outcomes)?;
         } else if !parts.is_empty() {
-            let class_of = |state: &StateId| classes.class_of[state.index()];
             // Parts are in the order of the answers, which are told apart by their outcomes.
             let mut images = ListInterner::new(meter.account())?;
             let mut part_of = meter.buffer();
             for ((other, _), part) in reduced.named_answers(class_of(&state), key).zip(parts) {
-                part_of.extend(
-                    images
-                        .intern(reduced.outcomes(other), meter)?
-                        .1
-                        .then_some(part),
-                )?;
+                let (_, is_new) = images.intern(reduced.outcomes(other), meter)?;
+                part_of.extend(is_new.then_some(part))?;
             }
             for (index, answer) in real.named_answers(state, key) {
                 image.clear();
@@ -73,12 +80,10 @@ pub(super) fn unfold_with_keys(
                 image.make_set();
                 let misfit = || Error::internal("the reduced specification is not bisimilar");
                 let part = part_of[images.find(&image).ok_or_else(misfit)? as usize];
-                let side = parts_of[part].0;
-                let children = unfolder.lift(side, children_of.get(part), real.outcomes(index))?;
-                draft.push_part(side, answer, children)?;
+                push_part(part, strategy.parts[part].0, answer, real.outcomes(index))?;
             }
         }
-        draft.push_node(state, folded.strategy.plays[node.index()])?;
+        draft.push_node(state, strategy.plays[node.index()])?;
         origins.push(node.0)?;
     }
     let (strategy, order) = draft.children_first(&origins, meter)?;
@@ -96,47 +101,4 @@ pub(super) fn unfold_with_keys(
         system_states,
         movers,
     })
-}
-
-fn key_at(node: Node<'_>, game: &Game<'_>) -> Key {
-    let first = node.moves().find(|_| node.attack() == Attack::Choice);
-    let action = first.map(|(mover, choice)| {
-        let factor = game.factor(mover);
-        factor.actions[factor.graph.action(choice).index()]
-    });
-    game.key(action.unwrap_or(ActionId::UNNAMED))
-}
-
-struct Unfolder<'a> {
-    folded: &'a Strategy,
-    classes: &'a SpecClasses,
-    game: &'a Game<'a>,
-    /// A folded node and a real state.
-    found: RowInterner<u32>,
-    children: Buffer<NodeId>,
-}
-
-impl Unfolder<'_> {
-    /// The children of a part for an answer with these real `outcomes`.
-    fn lift(&mut self, side: Side, folded: &[NodeId], outcomes: &[StateId]) -> Result<&[NodeId]> {
-        let meter = self.game.meter;
-        let class = |child: &NodeId| self.folded.spec_states[child.index()];
-        let mut folded = meter.copy(folded)?;
-        folded.sort_unstable_by_key(class);
-        self.children.clear();
-        for outcome in outcomes {
-            meter.tick(4)?;
-            let own = self.classes.class_of[outcome.index()];
-            let alike = folded[folded.partition_point(|child| class(child) < own)..].iter();
-            for child in alike.take_while(|child| class(child) == own) {
-                let (copy, _) = self.found.intern(&[child.0, outcome.0], meter)?;
-                self.children.push(NodeId(copy))?;
-            }
-            if side == Side::Back && !self.children.is_empty() {
-                break;
-            }
-        }
-        self.children.make_set();
-        Ok(&self.children)
-    }
 }

@@ -7,15 +7,16 @@
 use std::rc::Rc;
 
 use super::driver::Solver;
+use super::hints::Hints;
 use crate::base::policy::walks::{ALLOWANCE, EARLY_SHARE, LATE_SHARE, LIKELY};
-use crate::base::{Bits, Buffer, Error, Meter, Result, RowInterner, hash_of};
+use crate::base::{Bits, Buffer, Error, Interner, Meter, Result, hash_of};
 use crate::language::program::explore::MAX_BRANCHING;
-use crate::model::{ChoiceId, Mover, StateId};
+use crate::model::{ChoiceId, StateId};
 use crate::question::evidence::Evidence;
 use crate::question::{Options, Question};
 use crate::refinement::engine::{Counts, Engine, Found, Prospect};
 use crate::refinement::game::{
-    Choices, Game, Labelling, OnTheFly, ProgramStates, Spec, Successors,
+    Choices, Game, OnTheFly, ProgramStates, Spec, Successors, SystemSide,
 };
 use crate::space::explicit::OwnStates;
 
@@ -33,46 +34,38 @@ pub(crate) fn walks<'a>(
     meter: &'a Meter,
 ) -> Result<Box<dyn Engine + 'a>> {
     let program = (question.lone_program()).ok_or_else(|| Error::internal("nothing to walk"))?;
-    let game = Game::new(question, meter)?;
-    let mut states = ProgramStates::new(program, MAX_BRANCHING, &game)?;
-    let initial = states.initial_states()?;
-    let walker = Box::new(Walker {
-        states,
+    let game = &Game::new(question, meter)?;
+    let system = OnTheFly::new(game, ProgramStates::new(program, MAX_BRANCHING, game)?)?;
+    Ok(Box::new(Walks {
+        meter,
         variables: program.variables().len(),
-        visited: Bits::new(meter.account()),
         visits: 0,
         next_round: GROWTH,
         labels: Bits::new(meter.account()),
-        values: RowInterner::new(1, meter.account()),
-        starts: meter.copy(&initial)?,
-        at: initial[0],
-        initial,
+        values: Interner::new(meter.account()),
+        starts: meter.copy(system.initial())?,
+        at: system.initial()[0],
         idle: 0,
         draws: 0,
         choices: Choices::new(meter.account())?,
-        meter,
-    });
-    Ok(Box::new(Walks {
-        spec: Rc::new(Spec::new(&game)?),
-        game,
-        phase: Some(Phase::Walking(walker)),
+        solver: Solver::new(system, Rc::new(Spec::new(game)?), game)?,
         pairs: 0,
         spent: 0,
         may_have_thread: options.threads != 1,
     }))
 }
 
-struct Walker<'a> {
-    states: ProgramStates<'a>,
+struct Walks<'a> {
+    meter: &'a Meter,
+    /// Its system has the choices of only the visited states.
+    solver: Solver<'a, OnTheFly<'a, ProgramStates<'a>>>,
     variables: usize,
-    initial: Buffer<StateId>,
-    visited: Bits,
     /// How many states are visited, and with how many the game is solved again.
     visits: usize,
     next_round: usize,
     labels: Bits,
     /// The positions of variables, each with a value that a step has given it.
-    values: RowInterner<(usize, i32)>,
+    values: Interner<(usize, i32)>,
     /// The initial states, and those that brought a new value.
     starts: Buffer<StateId>,
     at: StateId,
@@ -81,10 +74,13 @@ struct Walker<'a> {
     draws: u64,
     /// Of the last state.
     choices: Choices,
-    meter: &'a Meter,
+    pairs: usize,
+    spent: u64,
+    /// The meter of a thread knows nothing of the other engines' steps.
+    may_have_thread: bool,
 }
 
-impl Walker<'_> {
+impl Walks<'_> {
     /// One of so many, by the same draws in every run.
     fn draw(&mut self, count: usize) -> usize {
         self.draws += 1;
@@ -92,11 +88,13 @@ impl Walker<'_> {
     }
 
     fn step(&mut self) -> Result<()> {
-        let is_new = self.visited.insert(self.at.index())?;
+        let system = &mut self.solver.system;
+        let visited = (system.only).get_or_insert_with(|| Bits::new(self.meter.account()));
+        let is_new = visited.insert(self.at.index())?;
         self.visits += usize::from(is_new);
         self.idle += if is_new { 1 } else { REPEAT };
         self.choices.truncate(0);
-        self.states.push_choices(self.at, &mut self.choices)?;
+        system.successors.push_choices(self.at, &mut self.choices)?;
         for index in (0..self.choices.graph.transition_count()).filter(|_| is_new) {
             self.note(self.choices.graph.targets.items[index])?;
         }
@@ -116,17 +114,15 @@ impl Walker<'_> {
 
     fn note(&mut self, successor: StateId) -> Result<()> {
         self.meter.tick(self.variables / 2)?;
-        if self
-            .labels
-            .insert(self.states.labelling().of(successor).index())?
-        {
+        let system = &self.solver.system;
+        if self.labels.insert(system.label(successor).index())? {
             self.next_round = 0;
         }
         let known = self.values.len();
         for index in 0..self.variables {
-            let value = |state| self.states.value(index, state);
+            let value = |state| system.successors.value(index, state);
             if value(successor) != value(self.at) {
-                (self.values).intern(&[(index, value(successor))], self.meter)?;
+                self.values.intern((index, value(successor)), self.meter)?;
             }
         }
         if self.values.len() > known {
@@ -137,71 +133,21 @@ impl Walker<'_> {
     }
 }
 
-/// A state that is not visited has no choice and is no deadlock, so nothing is asked of it.
-impl Successors for Box<Walker<'_>> {
-    fn initial_states(&mut self) -> Result<Buffer<StateId>> {
-        self.meter.copy(&self.initial)
-    }
-
-    fn labelling(&self) -> &Labelling {
-        self.states.labelling()
-    }
-
-    fn push_choices(&mut self, state: StateId, choices: &mut Choices) -> Result<bool> {
-        Ok(self.visited.contains(state.index()) && self.states.push_choices(state, choices)?)
-    }
-
-    fn describe(&self, state: StateId, out: &mut Buffer<u32>) -> Result<()> {
-        self.states.describe(state, out)
-    }
-
-    fn movers(&mut self, state: StateId, position: u32, out: &mut Buffer<Mover>) -> Result<()> {
-        self.states.movers(state, position, out)
-    }
-}
-
-enum Phase<'a> {
-    Walking(Box<Walker<'a>>),
-    Solving(Box<Solver<'a, OnTheFly<'a, Box<Walker<'a>>>>>),
-}
-
-struct Walks<'a> {
-    game: Game<'a>,
-    spec: Rc<Spec>,
-    /// `None` once it has given up.
-    phase: Option<Phase<'a>>,
-    pairs: usize,
-    spent: u64,
-    /// The meter of a thread knows nothing of the other engines' steps.
-    may_have_thread: bool,
-}
-
 impl Engine for Walks<'_> {
     fn run(&mut self, until: u64) -> Result<Option<bool>> {
-        let meter = self.game.meter;
-        while let Some(phase) = self.phase.take().filter(|_| self.spent < ALLOWANCE) {
+        let meter = self.meter;
+        while !self.has_withdrawn() {
             let before = meter.work();
-            self.phase = Some(match phase {
-                Phase::Walking(mut walker) if walker.visits < walker.next_round => {
-                    walker.step()?;
-                    Phase::Walking(walker)
+            if self.visits < self.next_round {
+                self.step()?;
+            } else if let Some(holds) = self.solver.run(until)? {
+                if !holds {
+                    self.pairs = self.solver.pair_count();
+                    return Ok(Some(false));
                 }
-                Phase::Walking(mut walker) => {
-                    walker.next_round = GROWTH * walker.visits;
-                    let system = OnTheFly::new(&self.game, walker)?;
-                    let solver = Solver::new(system, self.spec.clone(), &self.game)?;
-                    Phase::Solving(Box::new(solver))
-                }
-                Phase::Solving(mut solver) => match solver.run(until)? {
-                    None => Phase::Solving(solver),
-                    Some(true) => Phase::Walking(solver.system.successors),
-                    Some(false) => {
-                        self.pairs = solver.pair_count();
-                        self.phase = Some(Phase::Solving(solver));
-                        return Ok(Some(false));
-                    }
-                },
-            });
+                self.next_round = GROWTH * self.visits;
+                (self.solver).restart(self.solver.spec.clone(), Hints::none(meter))?;
+            }
             self.spent += meter.work() - before;
             if meter.work() >= until {
                 break;
@@ -215,22 +161,18 @@ impl Engine for Walks<'_> {
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        let Some(Phase::Solving(solver)) = &mut self.phase else {
-            return Ok(None);
-        };
-        let mut evidence = Evidence::Counterexample(solver.counterexample()?);
-        let parts = Some(solver.system.successors.states.project(&mut evidence)?);
-        Ok(Some(Found::new(evidence, parts)))
+        let evidence = Evidence::Counterexample(self.solver.counterexample()?);
+        self.solver.system.successors.project(evidence).map(Some)
     }
 
     fn has_withdrawn(&self) -> bool {
-        self.phase.is_none()
+        self.spent >= ALLOWANCE
     }
 
     fn prospect(&self) -> Prospect {
         let is_early = self.spent < LIKELY;
         let share = if is_early { EARLY_SHARE } else { LATE_SHARE };
-        if self.spent * share < self.game.meter.work() {
+        if self.spent * share < self.meter.work() {
             Prospect::Good
         } else if is_early && self.may_have_thread {
             Prospect::Fair

@@ -2,7 +2,6 @@
 
 use super::counterexample::counterexample;
 use super::fixpoint::Fixpoint;
-use super::proof::pairs;
 use super::rule::Rule;
 use crate::base::policy::check::{FEW_SPEC_STATES, MANY_STATES};
 use crate::base::policy::states::STEPS_TO_STORE;
@@ -67,11 +66,7 @@ impl Refutation {
         Ok(relation.filter(|_| !holds).map(Self))
     }
 
-    pub(crate) fn evidence<'a>(
-        &self,
-        game: &Game<'a>,
-        space: &mut Space<'a>,
-    ) -> Result<Option<Found>> {
+    pub(crate) fn evidence(&self, game: &Game, space: &mut Space) -> Result<Option<Found>> {
         let (rule, fixpoint) = &self.0;
         counterexample(rule, fixpoint.changes, game, space)
     }
@@ -117,10 +112,17 @@ impl Engine for Symbolic<'_> {
             && self.game.question.is_explicit()
             && !rule.keeps_progress
             && self.pairs as f64 * (components + 1) as f64 <= MOST_LISTED;
-        let (operands, related) = (|| Operand::components(components), &fixpoint.related);
-        let proof = match is_listed {
-            true => Proof::new(Vec::new(), operands(), pairs(related, space)?),
-            false => Proof::of_diagram(space.export(related)?, self.game.meter),
+        let proof = if is_listed {
+            let (mut rows, levels) = (self.game.meter.buffer(), &space.encoding.levels.items);
+            for (set, spec_state) in fixpoint.related.iter().zip(0..) {
+                space.forest.each_state(set, |state| {
+                    rows.extend(levels.iter().map(|&level| state[level as usize - 1] as u32))?;
+                    rows.push(spec_state)
+                })?;
+            }
+            Proof::new(Vec::new(), Operand::components(components), rows)
+        } else {
+            Proof::of_diagram(space.export(&fixpoint.related)?, self.game.meter)
         };
         Ok(Some(Evidence::Proof(proof).into()))
     }

@@ -5,9 +5,10 @@
 
 use super::fixpoint::Fixpoint;
 use super::rule::{Rule, Spread};
-use crate::base::{Buffer, Error, Result, RowInterner};
+use crate::base::{Buffer, Error, Map, Result};
 use crate::diagram::Set;
 use crate::model::StateId;
+use crate::refinement::game::Pair;
 use crate::space::symbolic::{Space, States};
 
 /// Single steps may take this much work, or else as much as the verdict took.
@@ -25,78 +26,75 @@ struct Change {
     spread: Option<Spread>,
 }
 
-pub(super) struct Losses {
+impl Change {
+    fn new(time: u32, related: &Set, spread: Option<Spread>) -> Self {
+        Self {
+            time,
+            related: related.clone(),
+            spread,
+        }
+    }
+}
+
+pub(super) struct Losses<'l, 'a> {
+    pub(super) rule: &'l Rule,
+    pub(super) space: &'l mut Space<'a>,
+    pub(super) states: States,
     /// Per state of the specification, by time.
     changes: Buffer<Buffer<Change>>,
     /// The ranks per unit of time.
     stride: u32,
-    /// The pairs on traced paths, and per pair how many steps are left.
-    traced: RowInterner<StateId>,
-    distances: Buffer<u32>,
+    /// For each pair on a traced path, how many steps are left.
+    distances: Map<Pair, u32>,
     /// Per state, where it was last put on a path.
     places: Buffer<usize>,
     /// The initial states that are lost.
     pub(super) unmatched: Set,
 }
 
-impl Losses {
+impl<'l, 'a> Losses<'l, 'a> {
     /// The fixpoint has found that the check fails, after so many `changes`.
-    pub(super) fn new(rule: &Rule, changes: u64, space: &mut Space) -> Result<Self> {
+    pub(super) fn new(rule: &'l Rule, changes: u64, space: &'l mut Space<'a>) -> Result<Self> {
         let meter = space.forest.meter;
+        let at_first = |related| meter.collect([Change::new(0, related, None)]);
+        let mut losses = Self {
+            rule,
+            states: States::new(space)?,
+            changes: meter.try_collect(rule.candidates.iter().map(at_first))?,
+            stride: 1,
+            distances: Map::new(meter.account()),
+            places: meter.buffer(),
+            unmatched: space.forest.empty()?,
+            space,
+        };
         let can_trace = rule.spreads_along_paths() && !rule.keeps_progress;
         let patience = match can_trace && changes < MOST_CHANGES {
             true => LEAST_PATIENCE.max(meter.work()),
             false => u64::MAX,
         };
-        if let Some(losses) = meter.at_most(patience, || Self::step_by_step(rule, space))? {
-            return Ok(losses);
-        }
-        let mut losses = Self::at_first(rule, space)?;
-        let (mut fixpoint, mut time) = (Fixpoint::new(rule, meter)?, 0);
-        fixpoint.decide(rule, space, &mut |state, related, spread| {
-            time += 1;
-            losses.note(state, time, related.clone(), spread)
-        })?;
-        losses.stride = LONGEST_PATH;
-        losses.unmatched = rule.unmatched(&fixpoint.related, space)?;
-        Ok(losses)
-    }
-
-    fn at_first(rule: &Rule, space: &Space) -> Result<Self> {
-        let meter = space.forest.meter;
-        let mut losses = Self {
-            changes: meter.collect(rule.candidates.iter().map(|_| meter.buffer()))?,
-            stride: 1,
-            traced: RowInterner::new(2, meter.account()),
-            distances: meter.buffer(),
-            places: meter.buffer(),
-            unmatched: space.forest.empty()?,
-        };
-        for (related, q) in rule.candidates.iter().zip(0..) {
-            losses.note(StateId(q), 0, related.clone(), None)?;
+        if meter.at_most(patience, || losses.step_by_step())?.is_none() {
+            losses.changes.iter_mut().for_each(|all| all.truncate(1));
+            let (mut fixpoint, mut time) = (Fixpoint::new(rule, meter)?, 0);
+            fixpoint.decide(rule, losses.space, &mut |q, related, spread| {
+                time += 1;
+                losses.changes[q.index()].push(Change::new(time, related, spread))
+            })?;
+            losses.stride = LONGEST_PATH;
+            losses.unmatched = rule.unmatched(&fixpoint.related, losses.space)?;
         }
         Ok(losses)
-    }
-
-    fn note(&mut self, q: StateId, time: u32, related: Set, spread: Option<Spread>) -> Result<()> {
-        let change = Change {
-            time,
-            related,
-            spread,
-        };
-        self.changes[q.index()].push(change)
     }
 
     /// Applies the rule to all states of the specification at once, until initial states are lost.
-    fn step_by_step(rule: &Rule, space: &mut Space) -> Result<Self> {
-        let (meter, mut losses) = (space.forest.meter, Self::at_first(rule, space)?);
+    fn step_by_step(&mut self) -> Result<()> {
+        let (meter, rule) = (self.space.forest.meter, self.rule);
         let mut related = meter.collect(rule.candidates.iter().cloned())?;
         let all = meter.collect(rule.spec.states())?;
         let mut due = meter.copy(&all)?;
         for time in 1.. {
-            losses.unmatched = rule.unmatched(&related, space)?;
-            if !losses.unmatched.is_empty() {
-                return Ok(losses);
+            self.unmatched = rule.unmatched(&related, self.space)?;
+            if !self.unmatched.is_empty() {
+                return Ok(());
             }
             meter.report(time as usize);
             let mut shrunk = meter.buffer();
@@ -104,8 +102,8 @@ impl Losses {
             let is_ranking = time == 1 || due.is_empty();
             for &state in if is_ranking { all.iter() } else { due.iter() } {
                 let kept = match is_ranking {
-                    true => rule.slice(state, &related, space).ranked()?,
-                    false => rule.slice(state, &related, space).step()?,
+                    true => rule.slice(state, &related, self.space).ranked()?,
+                    false => rule.slice(state, &related, self.space).step()?,
                 };
                 shrunk.extend((kept != related[state.index()]).then_some((state, kept)))?;
             }
@@ -114,9 +112,9 @@ impl Losses {
             } else if !is_ranking {
                 due.clear();
             }
-            for (state, kept) in shrunk.iter().cloned() {
+            for (state, kept) in shrunk.iter() {
                 related[state.index()] = kept.clone();
-                losses.note(state, time, kept, None)?;
+                self.changes[state.index()].push(Change::new(time, kept, None))?;
                 due.extend_from_slice(rule.predecessors.get(state.index()))?;
             }
             due.make_set();
@@ -125,46 +123,39 @@ impl Losses {
     }
 
     /// The change that lost a pair.
-    fn loss(&self, state: &[i32], spec: StateId, space: &Space) -> Option<&Change> {
-        let changes = &self.changes[spec.index()];
-        changes.get(changes.partition_point(|change| space.forest.contains(&change.related, state)))
+    fn loss(&self, pair: Pair) -> Option<&Change> {
+        let (changes, state) = (
+            &self.changes[pair.spec.index()],
+            self.states.values(pair.system),
+        );
+        let has_it = |change: &Change| self.space.forest.contains(&change.related, state);
+        changes.get(changes.partition_point(has_it))
     }
 
     /// A lost pair has an attack that leads only to pairs of lower rank, once it is traced.
-    pub(super) fn rank(
-        &self,
-        [state, spec]: [StateId; 2],
-        states: &States,
-        space: &Space,
-    ) -> Option<u32> {
-        let loss = self.loss(states.values(state), spec, space)?;
-        let distance = match self.traced.find(&[state, spec]) {
-            Some(index) => self.distances[index as usize],
-            None if loss.spread.is_some() => self.stride - 1,
-            None => 0,
-        };
-        Some(loss.time * self.stride + distance)
+    pub(super) fn rank(&self, pair: Pair) -> Option<u32> {
+        let loss = self.loss(pair)?;
+        let untraced = loss.spread.as_ref().map_or(0, |_| self.stride - 1);
+        Some(loss.time * self.stride + self.distances.get(pair).unwrap_or(untraced))
     }
 
     /// Finds a path for each pair of a state that a saturation lost.
-    pub(super) fn trace(
-        &mut self,
-        state: StateId,
-        states: &mut States,
-        space: &mut Space,
-    ) -> Result<()> {
-        let meter = space.forest.meter;
-        let specs = (0..self.changes.len() as u32).map(StateId);
-        for spec in specs.take_while(|_| self.stride > 1) {
-            let values = meter.copy(states.values(state))?;
-            let spread = (self.loss(&values, spec, space)).and_then(|loss| loss.spread.clone());
-            let Some(spread) = spread.filter(|_| self.traced.find(&[state, spec]).is_none()) else {
+    pub(super) fn trace(&mut self, state: StateId) -> Result<()> {
+        let (meter, has_paths) = (self.space.forest.meter, self.stride > 1);
+        for spec in self.rule.spec.states().take_while(|_| has_paths) {
+            let (pair, values) = (
+                Pair::new(state, spec),
+                meter.copy(self.states.values(state))?,
+            );
+            let spread = self.loss(pair).and_then(|loss| loss.spread.clone());
+            let distance = |state| self.distances.get(Pair::new(state, spec));
+            let Some(spread) = spread.filter(|_| distance(state).is_none()) else {
                 continue;
             };
             let mut path = meter.collect([state])?;
             *self.places.cover(state.index(), 0)? = 0;
             let visit = |next: &[i32]| {
-                let next = states.number(next, meter)?;
+                let next = self.states.number(next, meter)?;
                 // A detour that comes back is left out.
                 let place = self.places.cover(next.index(), 0)?;
                 if path.get(*place) == Some(&next) {
@@ -172,18 +163,16 @@ impl Losses {
                 }
                 *place = path.len();
                 path.push(next)?;
-                Ok(self.traced.find(&[next, spec]).is_none())
+                Ok(distance(next).is_none())
             };
             let (within, lost) = (&spread.within, &spread.lost);
-            (space.forest).trace(&values, within, lost, spread.transitions, visit)?;
-            let end = path.pop().and_then(|end| self.traced.find(&[end, spec]));
-            let first = end.map_or(0, |index| self.distances[index as usize] + 1);
+            (self.space.forest).trace(&values, within, lost, spread.transitions, visit)?;
+            let first = path.pop().and_then(distance).map_or(0, |end| end + 1);
             if first as usize + path.len() >= LONGEST_PATH as usize {
                 return Err(Error::TooLarge("the counterexample is too long".into()));
             }
             for (&visited, distance) in path.iter().rev().zip(first..) {
-                self.traced.intern(&[visited, spec], meter)?;
-                self.distances.push(distance)?;
+                (self.distances).insert(Pair::new(visited, spec), distance, meter)?;
             }
         }
         Ok(())

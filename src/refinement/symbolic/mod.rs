@@ -7,7 +7,6 @@ mod guide;
 mod in_step;
 mod losses;
 mod progress;
-mod proof;
 mod rule;
 
 pub(crate) use engine::{Refutation, symbolic};

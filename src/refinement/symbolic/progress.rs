@@ -1,7 +1,7 @@
 //! The rule of the relation that keeps progress, applied to sets of states.
 
 use super::rule::{Class, Slice, any_of};
-use crate::base::{Buffer, Result, RowInterner};
+use crate::base::{Buffer, Interner, Result};
 use crate::diagram::{Backward, Menu, Requirement, Set};
 use crate::model::StateId;
 use crate::refinement::game::Key;
@@ -32,7 +32,7 @@ impl Slice<'_, '_> {
     fn region(&mut self, state: &[i32], key: Key, from: &Set) -> Result<Region> {
         let (meter, related) = (self.space.forest.meter, self.related);
         let (mut states, mut moves) = (from.clone(), meter.buffer());
-        let mut prepared = RowInterner::new(1, meter.account());
+        let mut prepared = Interner::new(meter.account());
         let mut pending = meter.collect([self.q])?;
         while let Some(v) = pending.pop() {
             self.add_moves(v, key, &mut moves)?;
@@ -46,7 +46,7 @@ impl Slice<'_, '_> {
                 }
                 states = usable;
                 for &u in outcomes {
-                    let is_new = prepared.intern(&[u], meter)?.1;
+                    let is_new = prepared.intern(u, meter)?.1;
                     pending.extend((is_new && u != self.q).then_some(u))?;
                     if is_new && key == Key::SILENT {
                         moves.push(Requirement::inside(&related[u.index()], meter))?;
@@ -74,13 +74,9 @@ impl Slice<'_, '_> {
         Ok(found)
     }
 
-    /// The candidates with a choice of a class for which `q` neither moves, prepares nor stands.
-    pub(super) fn without_reply(
-        &mut self,
-        [candidates, near]: [&Set; 2],
-        class: &Class,
-    ) -> Result<Set> {
-        self.in_regions(class.key, candidates, |this, region| {
+    /// The states of `from` with a choice of a class for which `q` neither moves, prepares nor stands.
+    pub(super) fn without_reply(&mut self, [from, near]: [&Set; 2], class: &Class) -> Result<Set> {
+        self.in_regions(class.key, from, |this, region| {
             let (mut replies, meter) = (region.moves, this.space.forest.meter);
             if class.key == Key::SILENT {
                 replies.push(Requirement::inside(this.states(), meter))?;

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use crate::base::policy::check::FEW_SPEC_STATES;
-use crate::base::{Buffer, Lists, Meter, Result, RowInterner};
+use crate::base::{Buffer, Interner, Lists, Meter, Result};
 use crate::diagram::{Backward, Family, Forest, Menu, Relation, Requirement, Set, Sieve};
 use crate::model::{ActionId, StateId};
 use crate::question::evidence::Side;
@@ -42,7 +42,8 @@ pub(super) struct Rule {
     sieve: Sieve,
     /// Per state of the specification, the classes that it may have answers to, ascending.
     answered: Lists<u32>,
-    /// Per action of the space.
+    /// Per action of the space, that of the game and its key.
+    pub(super) actions: Buffer<ActionId>,
     pub(super) keys: Buffer<Key>,
     /// Per state of the specification, the states with its observed propositions.
     pub(super) alike: Buffer<Set>,
@@ -65,13 +66,14 @@ impl Rule {
     pub(super) fn new(game: &Game<'_>, space: &mut Space) -> Result<Self> {
         let (meter, settings) = (game.meter, game.question.settings());
         let spec = Rc::new(Spec::new(game)?);
-        let mut keys = meter.filled(space.actions().len(), game.key(ActionId::UNNAMED))?;
+        let mut actions = meter.filled(space.actions().len(), ActionId::UNNAMED)?;
         for action in (1..game.action_count() as u32).map(ActionId) {
             meter.tick(4)?;
             if let Some(index @ 1..) = space.actions().find(game.action_name(action)) {
-                keys[index as usize] = game.key(action);
+                actions[index as usize] = action;
             }
         }
+        let keys = meter.collect(actions.iter().map(|&action| game.key(action)))?;
         let classes = classes(&keys, game, space)?;
         let transitions = meter.collect(classes.iter().map(|class| class.menu.all))?;
         let mut rule = Self {
@@ -85,6 +87,7 @@ impl Rule {
             spec,
             condition: game.condition,
             classes,
+            actions,
             keys,
         };
         let count = rule.alike.len();
@@ -96,8 +99,7 @@ impl Rule {
             let unobserved = (!settings.observe_actions).then_some(Key::OTHER);
             let keys = own.copied().chain([Key::SILENT]).chain(unobserved);
             let class = |key| rule.classes.binary_search_by_key(&key, |c| c.key).ok();
-            let mut answered = meter.collect(keys.filter_map(class).map(|class| class as u32))?;
-            answered.make_set();
+            let answered = meter.set(keys.filter_map(class).map(|class| class as u32))?;
             rule.answered.push(&answered)?;
             for class in rule.answered(q) {
                 let partners = rule.partners(q, class.key, meter)?;
@@ -150,18 +152,18 @@ impl Rule {
 
     /// The states in which `q` may answer: under progress, also where its silent choices lead.
     fn prepared(&self, q: StateId, meter: &Meter) -> Result<Buffer<StateId>> {
-        let (spec, mut found) = (&self.spec, RowInterner::new(1, meter.account()));
-        let mut next = found.intern(&[q], meter)?.0;
-        while self.keeps_progress && (next as usize) < found.len() {
-            for &u in spec.silent(found.get(next)[0]).flatten() {
+        let (spec, mut found) = (&self.spec, Interner::new(meter.account()));
+        let mut next = found.intern(q, meter)?.0 as usize;
+        while let Some(&v) = found.get(next).filter(|_| self.keeps_progress) {
+            for &u in spec.silent(v).flatten() {
                 meter.tick(8)?;
                 if spec.label(u) == spec.label(q) {
-                    found.intern(&[u], meter)?;
+                    found.intern(u, meter)?;
                 }
             }
             next += 1;
         }
-        Ok(found.into_rows())
+        Ok(found.into_items())
     }
 
     /// The states of the specification that an answer of `q` can rest on.
@@ -173,9 +175,7 @@ impl Rule {
         let prepared = self.prepared(q, meter)?;
         let outcomes = |&v: &StateId| spec.all_outcomes(spec.matching(v, key));
         let moved = prepared.iter().flat_map(outcomes);
-        let mut partners = meter.collect(moved.chain(&*prepared).copied())?;
-        partners.make_set();
-        Ok(partners)
+        meter.set(moved.chain(&*prepared).copied())
     }
 
     /// The initial states that are related to no initial state of the specification.
@@ -262,16 +262,12 @@ impl<'s> Slice<'s, '_> {
         if !condition.has(Side::Back) {
             return Ok(lost);
         }
-        let mut requirements = forest.meter.buffer();
+        let (meter, is_joint) = (forest.meter, condition.asks_of_one_answer(Side::Forth));
+        let mut requirements = meter.buffer();
         for outcomes in answers.map(|answer| spec.outcomes(answer)) {
-            let is_joint = condition.asks_of_one_answer(Side::Forth);
-            let all = is_joint.then(|| any_of(related, outcomes, forest));
+            let all = (is_joint.then(|| any_of(related, outcomes, forest))).transpose()?;
             let each = outcomes.iter().map(|outcome| &related[outcome.index()]);
-            requirements.push(Requirement::new(
-                all.transpose()?.as_ref(),
-                each,
-                forest.meter,
-            )?)?;
+            requirements.push(Requirement::new(all.as_ref(), each, meter)?)?;
         }
         let back = forest.some_choice_missing([candidates, &near], &class.menu, &requirements)?;
         forest.union(&lost, &back)
@@ -323,30 +319,23 @@ pub(super) fn any_of(related: &[Set], states: &[StateId], forest: &mut Forest) -
 }
 
 fn classes(keys: &[Key], game: &Game, space: &mut Space) -> Result<Buffer<Class>> {
-    let (meter, mut classes) = (game.meter, game.meter.buffer());
-    let families = space.encoding.families.iter().copied();
-    let mut all = meter.collect(keys.iter().copied().zip(families))?;
-    all.sort_unstable();
-    for same in all.chunk_by(|a, b| a.0 == b.0) {
+    let (meter, families) = (game.meter, space.encoding.families.iter().copied());
+    let all = meter.set(keys.iter().copied().zip(families))?;
+    meter.try_collect(all.chunk_by(|a, b| a.0 == b.0).map(|same| {
         let (key, families) = (same[0].0, meter.collect(same.iter().map(|pair| pair.1))?);
-        let idling = if game.idle_key() == Some(key) {
-            space.idling()?
-        } else {
-            None
-        };
+        let idling = (game.idle_key() == Some(key)).then(|| space.idling());
+        let idling = idling.transpose()?.flatten();
         let menu = space.menu(families.iter().copied().chain(idling))?;
-        classes.push(Class {
+        Ok(Class {
             key,
             families,
             menu,
-        })?;
-    }
-    Ok(classes)
+        })
+    }))
 }
 
 fn alike(game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
-    let meter = game.meter;
-    let model = game.question.spec();
+    let (meter, model) = (game.meter, game.question.spec());
     let names = &game.question.settings().propositions;
     let observed = space.observed(names)?;
     let sieve = Sieve::of_conditions(&observed, &mut space.forest.relations)?;
@@ -356,9 +345,6 @@ fn alike(game: &Game, space: &mut Space) -> Result<Buffer<Set>> {
         known.flat_map(|(proposition, at)| model.holders(proposition).iter().map(move |q| (q, at)))
     };
     let held = Lists::grouped(model.state_count(), held, meter)?;
-    let mut alike = meter.buffer();
-    for q in 0..held.len() {
-        alike.push(sieve.exactly(&space.reachable, held.get(q), &mut space.forest)?)?;
-    }
-    Ok(alike)
+    let having = |held| sieve.exactly(&space.reachable, held, &mut space.forest);
+    meter.try_collect(held.iter().map(having))
 }

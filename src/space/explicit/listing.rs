@@ -1,16 +1,19 @@
-//! Giving a counterexample fragments that have just its states.
+//! Listing the states of a system's parts: as many as are asked for, or those of a counterexample.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::base::{Buffer, Meter, Result};
-use crate::language::program::explore::Listing;
+use crate::language::program::explore::{Explorer, Listing};
 use crate::language::program::expression::Machine;
 use crate::language::system::System;
 use crate::model::StateId;
 use crate::question::evidence::Counterexample;
 use crate::question::{Content, Part};
+
+/// States and transitions that are listed between two chances to pause.
+const PIECE: usize = 1 << 12;
 
 /// The groups of one program have one machine, which is as large as the program.
 pub(super) type SharedMachine<'a> = Rc<RefCell<Machine<'a>>>;
@@ -31,6 +34,54 @@ impl<'a> Machines<'a> {
 
     pub(super) fn of(&self, part: &Part) -> Option<&SharedMachine<'a>> {
         self.0[part.source].as_ref()
+    }
+}
+
+/// A part that lists its states breadth first, as far as they are asked for.
+pub(crate) struct Source<'a> {
+    part: Part,
+    meter: &'a Meter,
+    /// For a group of a program's modules, which runs alone, until it has listed all its states.
+    machine: Option<SharedMachine<'a>>,
+    /// While a listing is under way.
+    explorer: Option<Box<Explorer<'a>>>,
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(part: &Part, machines: &Machines<'a>, meter: &'a Meter) -> Self {
+        Self {
+            part: part.clone(),
+            meter,
+            machine: part.program().and(machines.of(part)).cloned(),
+            explorer: None,
+        }
+    }
+
+    /// Works a little towards `size` states and transitions. Gives the states once there are so
+    /// many, or all. The same state has the same number in every such listing.
+    pub(crate) fn list(&mut self, size: usize) -> Result<Option<Content>> {
+        let Some((program, machine)) = self.part.program().zip(self.machine.clone()) else {
+            return Ok(Some(self.part.content.clone()));
+        };
+        let machine = &mut *machine.borrow_mut();
+        let start = || Explorer::start(program, machine, self.meter);
+        let mut explorer = self.explorer.take().map_or_else(start, Ok)?;
+        explorer.advance(size.min(explorer.size() + PIECE), false, machine)?;
+        let is_complete = explorer.is_complete();
+        if !is_complete && explorer.size() < size {
+            self.explorer = Some(explorer);
+            return Ok(None);
+        }
+        let content = Content::Fragment(Arc::new(explorer.into_fragment()?));
+        if is_complete {
+            (self.part.content, self.machine) = (content.clone(), None);
+        }
+        Ok(Some(content))
+    }
+
+    /// Whether the last listing had all states.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.machine.is_none()
     }
 }
 

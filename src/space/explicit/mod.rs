@@ -6,9 +6,7 @@
 mod listing;
 mod partial;
 mod projection;
-mod source;
 
-pub(crate) use listing::{Machines, restrict};
+pub(crate) use listing::{Machines, Source, restrict};
 pub(crate) use partial::{Ends, Partial, Watch};
 pub(crate) use projection::{OwnStates, project};
-pub(crate) use source::Source;

@@ -44,10 +44,9 @@ pub(crate) fn project(
             let slots = own.slots(part, meter)?;
             let mut machine = machines.of(part).map(|machine| machine.borrow_mut());
             let mut program = part.program().zip(machine.as_deref_mut());
-            let mut listing = match &mut program {
-                Some((program, machine)) => Some(Listing::new(program, machine, meter)?),
-                None => None,
-            };
+            let listing =
+                (program.as_mut()).map(|(own, machine)| Listing::new(own, machine, meter));
+            let mut listing = listing.transpose()?;
             for (tuple, row) in tuples.chunks_mut(stride).zip(rows.chunks(width)) {
                 meter.tick(1)?;
                 let values = slots.iter().map(|&slot| own.value(slot, row[0]));
@@ -108,10 +107,7 @@ fn movers(
     meter: &Meter,
 ) -> Result<Lists<Mover>> {
     let mut movers = Lists::new(meter.account())?;
-    let mut slots = meter.buffer();
-    for part in parts {
-        slots.push(own.slots(part, meter)?)?;
-    }
+    let slots = meter.try_collect(parts.iter().map(|part| own.slots(part, meter)))?;
     let mut outcomes = Outcomes {
         meter,
         all: ListInterner::new(meter.account())?,
@@ -172,8 +168,7 @@ impl Outcomes<'_> {
         for &state in successors {
             self.meter.tick(4 + slots.len())?;
             self.values.clear();
-            self.values
-                .extend(slots.iter().map(|&slot| own.value(slot, state)))?;
+            (self.values).extend(slots.iter().map(|&slot| own.value(slot, state)))?;
             self.all.intern(&self.values, self.meter)?;
         }
         Ok(())
@@ -206,9 +201,8 @@ impl Outcomes<'_> {
         let graph = part.model().ok_or_else(no_such_choice)?.graph();
         for choice in graph.choices(state) {
             self.meter.tick(1)?;
-            if graph.action(choice) == action
-                && self.are_those_of(part, graph.successors(choice))?
-            {
+            let successors = graph.successors(choice);
+            if graph.action(choice) == action && self.are_those_of(part, successors)? {
                 return Ok(Some(choice));
             }
         }

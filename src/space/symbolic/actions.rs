@@ -32,34 +32,28 @@ pub(crate) struct Actions {
 }
 
 impl Actions {
-    /// Each side comes with the loop of its deadlocks, if they have one.
-    pub(crate) fn of_sides(
-        sides: [(&Encoding, Option<Family>); 2],
+    /// `idling` is the loop of its deadlocks. Both sides number their `classes` together.
+    pub(crate) fn new(
+        encoding: &Encoding,
+        idling: Option<Family>,
+        classes: &mut Names,
         settings: &Settings,
-    ) -> Result<[Self; 2]> {
-        let meter = sides[0].0.meter;
-        let mut visible = Names::new(meter.account())?;
-        let mut of_side = |(encoding, idling): (&Encoding, Option<Family>)| {
-            let mut keys = meter.buffer();
-            for name in encoding.actions.iter() {
-                let is_silent = settings.is_silent(name);
-                let class = match settings.observe_actions && !is_silent {
-                    true => visible.intern(&settings.visible(name), meter)?,
-                    false => NONE,
-                };
-                keys.push(ActionKey { class, is_silent })?;
-            }
-            let real = keys.iter().copied().zip(encoding.families.iter().copied());
-            let mut choices = meter.collect(real.chain(idling.map(|family| (keys[0], family))))?;
-            choices.sort_unstable();
-            let is_weak = settings.preserve.is_some();
-            Result::<_>::Ok(Self {
-                keys,
-                choices,
-                is_weak,
-            })
-        };
-        Ok([of_side(sides[0])?, of_side(sides[1])?])
+    ) -> Result<Self> {
+        let meter = encoding.meter;
+        let keys = meter.try_collect(encoding.actions.iter().map(|name| {
+            let is_silent = settings.is_silent(name);
+            let class = match settings.observe_actions && !is_silent {
+                true => classes.intern(&settings.visible(name), meter)?,
+                false => NONE,
+            };
+            Ok(ActionKey { class, is_silent })
+        }))?;
+        let real = keys.iter().copied().zip(encoding.families.iter().copied());
+        Ok(Self {
+            choices: meter.set(real.chain(idling.map(|family| (keys[0], family))))?,
+            keys,
+            is_weak: settings.preserve.is_some(),
+        })
     }
 
     pub(crate) fn distinct_keys(&self) -> impl Iterator<Item = ActionKey> {

@@ -1,13 +1,14 @@
 //! A system as terms and relations, under one order of its variables.
 
-use super::variables::Variables;
 use crate::base::{Buffer, Error, Lists, Meter, Result};
 use crate::diagram::{
-    Chain, Family, Learning, Relation, Relations, Term, Terms, Translator, Turns,
+    Chain, Domain, Family, Forest, Learning, Relation, Relations, Set, Term, Terms, Translator,
+    Turns,
 };
 use crate::language::program::{Command, ModelType};
 use crate::language::system::Component;
 use crate::model::{CHANCE_ACTION, Model, Names};
+use crate::question::evidence::DiagramProof;
 
 /// Some choices of one component, after the index of their action.
 type Offer = (usize, Family);
@@ -16,9 +17,8 @@ type Offers = Buffer<Offer>;
 pub(crate) struct Encoding<'a> {
     pub(super) meter: &'a Meter,
     pub(crate) components: &'a [Component],
-    pub(crate) variables: Variables,
-    /// Per variable.
-    pub(crate) levels: Buffer<u32>,
+    /// Per component, that of each of its [`variables`].
+    pub(crate) levels: Lists<u32>,
     /// Per component that is a program.
     pub(super) translators: Buffer<Option<Translator<'a>>>,
     /// The commands of the programs: each a component, a position in its code, and its choice.
@@ -39,29 +39,43 @@ pub(crate) struct Encoding<'a> {
     pub(super) turns: Buffer<Term>,
 }
 
+/// Per component, the domains of its variables. An explicit model has one, which is its state.
+pub(super) fn variables(components: &[Component], meter: &Meter) -> Result<Lists<Domain>> {
+    let mut domains = Lists::new(meter.account())?;
+    for component in components {
+        domains.push(&Domain::of(component, meter)?)?;
+    }
+    // A diagram has at least one level.
+    if domains.items.is_empty() {
+        domains.items.push(Domain { low: 0, high: 0 })?;
+    }
+    Ok(domains)
+}
+
+/// Some sets as a proof has them. The components are numbered through all sides.
+pub(super) fn export(sets: &[Set], sides: &[&Encoding], forest: &Forest) -> Result<DiagramProof> {
+    let (meter, mut related) = (forest.meter, forest.export(sets)?);
+    let mut variables = meter.filled(forest.relations.levels() as usize, None)?;
+    for (levels, component) in sides.iter().flat_map(|side| side.levels.iter()).zip(0..) {
+        for (&level, position) in levels.iter().zip(0..) {
+            variables[level as usize - 1] = Some((component, position));
+        }
+    }
+    let variables = meter.collect(variables.iter().flatten().copied())?;
+    if variables.is_empty() {
+        // The one level stands for no variable.
+        related.nodes.truncate(2);
+        related.ends.clear();
+        (related.roots.iter_mut()).for_each(|root| *root = 1.min(*root));
+    }
+    Ok(DiagramProof { variables, related })
+}
+
 impl<'a> Encoding<'a> {
-    /// `order` lists the variables from the top level down.
+    /// `placed` has each variable with its level. The relations may have further ones.
     pub(super) fn new(
         components: &'a [Component],
-        order: &[u32],
-        learning: &Learning,
-        meter: &'a Meter,
-    ) -> Result<(Self, Relations<'a>)> {
-        let variables = Variables::new(components, meter)?;
-        let mut levels = meter.zeroed(variables.len())?;
-        for (&variable, level) in order.iter().rev().zip(1..) {
-            levels[variable as usize] = level;
-        }
-        let domains = order.iter().rev().map(|&v| variables.domains[v as usize]);
-        let mut relations = Relations::new(domains, meter)?;
-        let encoding = Self::on_levels(components, levels, learning, &mut relations)?;
-        Ok((encoding, relations))
-    }
-
-    /// `levels` has one per variable. The relations may have further ones.
-    pub(super) fn on_levels(
-        components: &'a [Component],
-        levels: Buffer<u32>,
+        placed: impl Iterator<Item = (usize, u32)>,
         learning: &Learning,
         relations: &mut Relations<'a>,
     ) -> Result<Self> {
@@ -69,11 +83,13 @@ impl<'a> Encoding<'a> {
             return Err(Error::internal("components that race were not joined"));
         }
         let meter = relations.meter;
+        let Lists { offsets, items } = variables(components, meter)?;
+        let mut items = meter.zeroed(items.len())?;
+        placed.for_each(|(variable, level)| items[variable] = level);
         let mut encoding = Self {
             meter,
             components,
-            variables: Variables::new(components, meter)?,
-            levels,
+            levels: Lists { offsets, items },
             translators: meter.buffer(),
             commands: meter.buffer(),
             outcomes: Lists::new(meter.account())?,
@@ -91,18 +107,18 @@ impl<'a> Encoding<'a> {
         let meter = self.meter;
         let (mut offers, mut initial) = (meter.buffer(), meter.buffer());
         for (index, component) in self.components.iter().enumerate() {
+            let levels = self.levels.get(index);
             let mut families = match component {
                 Component::Model(model) => {
                     let states = model.initial_states().iter().map(|state| state.0 as i32);
-                    initial.push(relations.among(self.level_of(index), states)?)?;
+                    initial.push(relations.among(levels[0], states)?)?;
                     self.translators.push(None)?;
-                    self.add_model(self.level_of(index), model, relations)?
+                    self.add_model(levels[0], model, relations)?
                 }
                 Component::Program(given) => {
-                    let (program, terms) =
-                        (learning.program(index, given, meter)?, &mut relations.terms);
-                    let levels = &self.levels[self.variables.of(index)];
-                    let mut translator = Translator::new(&program, levels, terms, meter)?;
+                    let program = &learning.program(index, given, meter)?;
+                    let mut translator =
+                        Translator::new(program, levels, &mut relations.terms, meter)?;
                     let offers = self.add_program(index, &mut translator, relations)?;
                     initial.push(translator.initial(&mut relations.terms)?)?;
                     self.translators.push(Some(translator))?;
@@ -130,11 +146,6 @@ impl<'a> Encoding<'a> {
         relations.idling(all)
     }
 
-    /// That of a component that is an explicit model.
-    fn level_of(&self, component: usize) -> u32 {
-        self.levels[self.variables.of(component).start]
-    }
-
     fn action(&mut self, name: &str) -> Result<usize> {
         Ok(self.actions.intern(name, self.meter)? as usize)
     }
@@ -155,15 +166,13 @@ impl<'a> Encoding<'a> {
                 (Component::Model(model), _) => {
                     if let Some(proposition) = model.find_proposition(name) {
                         let holders = model.holders(proposition).iter().map(|state| state as i32);
-                        parts.push(relations.among(self.level_of(index), holders)?)?;
+                        parts.push(relations.among(self.levels.get(index)[0], holders)?)?;
                     }
                 }
                 _ => {}
             }
         }
-        (!parts.is_empty())
-            .then(|| relations.terms.fold(Chain::Max, &mut parts))
-            .transpose()
+        ((!parts.is_empty()).then(|| relations.terms.fold(Chain::Max, &mut parts))).transpose()
     }
 
     /// Per proposition, where it holds. One that no component declares holds nowhere.
@@ -172,16 +181,14 @@ impl<'a> Encoding<'a> {
         names: &[String],
         relations: &mut Relations,
     ) -> Result<Buffer<Term>> {
-        let mut observed = self.meter.buffer();
-        for name in names {
+        self.meter.try_collect(names.iter().map(|name| {
             let holders = self.proposition(name, relations)?.unwrap_or(Term::FALSE);
-            observed.push(relations.terms.holds(holders)?)?;
-        }
-        Ok(observed)
+            relations.terms.holds(holders)
+        }))
     }
 
-    /// Adds an explicit model, with a command for the first choice of each state under an action,
-    /// one for the second, and so on.
+    /// Adds an explicit model, with a command for the first choice of each state under
+    /// an action, one for the second, and so on.
     fn add_model(
         &mut self,
         level: u32,
@@ -192,9 +199,8 @@ impl<'a> Encoding<'a> {
         if model.has_owners() {
             let owned = || graph.states().map(|s| (model.owner(s).index(), s.0 as i32));
             let owned = Lists::grouped(model.player_names().len(), owned, meter)?;
-            for states in (0..owned.len()).map(|player| owned.get(player)) {
-                self.turns
-                    .push(relations.among(level, states.iter().copied())?)?;
+            for states in owned.iter() {
+                (self.turns).push(relations.among(level, states.iter().copied())?)?;
             }
         }
         let choices = || (graph.states()).flat_map(|s| graph.choices(s).map(move |c| (s, c)));
@@ -205,8 +211,7 @@ impl<'a> Encoding<'a> {
             let of_states = || by_action.get(action).chunk_by(|a, b| a.0 == b.0);
             let entries = || of_states().flat_map(|same| same.iter().copied().enumerate());
             let layers = of_states().map(<[_]>::len).max().unwrap_or(1);
-            let layers = Lists::grouped(layers, entries, meter)?;
-            for layer in (0..layers.len()).map(|layer| layers.get(layer)) {
+            for layer in Lists::grouped(layers, entries, meter)?.iter() {
                 let pairs = layer.iter().flat_map(|&(from, choice)| {
                     (graph.successors(choice).iter()).map(move |to| (from.0 as i32, to.0 as i32))
                 });
@@ -259,8 +264,8 @@ impl<'a> Encoding<'a> {
             let label = translator.label(label, &mut relations.terms)?;
             self.must_have_value(label, &mut relations.terms)?;
         }
-        if code.model_type == ModelType::Game || program.has_owners() && self.components.len() == 1
-        {
+        let is_alone = self.components.len() == 1;
+        if code.model_type == ModelType::Game || program.has_owners() && is_alone {
             let turns = Turns::new(translator, &mut relations.terms, meter)?;
             self.faults.push(turns.is_unclear)?;
             self.turns = turns.of_player;
@@ -277,8 +282,7 @@ impl<'a> Encoding<'a> {
 
     fn must_have_value(&mut self, term: Term, terms: &mut Terms) -> Result<()> {
         let is_undefined = terms.is_undefined(term)?;
-        self.faults
-            .extend((is_undefined != Term::FALSE).then_some(is_undefined))
+        (self.faults).extend((is_undefined != Term::FALSE).then_some(is_undefined))
     }
 
     fn add_command(
@@ -293,10 +297,8 @@ impl<'a> Encoding<'a> {
         let (enabled, is_sound) = (terms.holds(guard)?, translator.is_sound(command, terms)?);
         let mut outcomes = translator.outcomes(command, enabled, relations)?;
         self.outcomes.push(&outcomes)?;
-        let has_chance = !matches!(
-            translator.program.code.model_type,
-            ModelType::Lts | ModelType::Game
-        );
+        let model_type = translator.program.code.model_type;
+        let has_chance = !matches!(model_type, ModelType::Lts | ModelType::Game);
         relations.command([enabled, is_sound], &mut outcomes, has_chance)
     }
 
@@ -309,58 +311,52 @@ impl<'a> Encoding<'a> {
     ) -> Result<Offers> {
         let of =
             |owner| (moves.iter().zip(owners)).filter_map(move |(m, &o)| (o == owner).then_some(m));
-        let second = one_of(of(Some(1)), relations)?;
+        let second = relations.one_of(families(of(Some(1))))?;
         let is_second = relations.facts(second).enabled;
         let is_first = relations.terms.not(is_second)?;
-        let mut families = self.meter.buffer();
+        let mut offers = self.meter.buffer();
         for &(action, family) in of(Some(0)).chain(of(None)) {
-            families.push((action, relations.only_if(family, is_first)?))?;
+            offers.push((action, relations.only_if(family, is_first)?))?;
         }
         if of(Some(1)).next().is_some() {
-            let all = one_of(of(Some(1)).chain(of(None)), relations)?;
-            families.push((
-                self.action(CHANCE_ACTION)?,
-                relations.merged(all, is_second)?,
-            ))?;
+            let all = relations.one_of(families(of(Some(1)).chain(of(None))))?;
+            let action = self.action(CHANCE_ACTION)?;
+            offers.push((action, relations.merged(all, is_second)?))?;
         }
-        Ok(families)
+        Ok(offers)
     }
 }
 
-fn one_of<'o>(
-    offers: impl IntoIterator<Item = &'o Offer>,
-    relations: &mut Relations,
-) -> Result<Family> {
-    relations.one_of(offers.into_iter().map(|offer| offer.1))
+fn families<'o>(offers: impl IntoIterator<Item = &'o Offer>) -> impl Iterator<Item = Family> {
+    offers.into_iter().map(|offer| offer.1)
 }
 
 /// Joins the families of each action.
 fn by_action(offers: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
-    let mut joined = relations.meter.buffer();
     offers.sort_unstable();
-    for same in offers.chunk_by(|a, b| a.0 == b.0) {
-        joined.push((same[0].0, one_of(same, relations)?))?;
-    }
-    Ok(joined)
+    let (meter, actions) = (relations.meter, offers.chunk_by(|a, b| a.0 == b.0));
+    meter.try_collect(actions.map(|same| Ok((same[0].0, relations.one_of(families(same))?))))
 }
 
 /// In a Markov chain all moves of a state form one choice. It keeps their action if they share one.
 fn as_chain(moves: &mut [Offer], relations: &mut Relations) -> Result<Offers> {
-    let mut families = by_action(moves, relations)?;
-    let enabled = families.iter().map(|f| relations.facts(f.1).enabled);
+    let mut offers = by_action(moves, relations)?;
+    let enabled = families(&*offers).map(|family| relations.facts(family).enabled);
     let mut enabled = relations.meter.collect(enabled)?;
     let mixed = relations.terms.at_least_two(&mut enabled)?;
-    let (all, alike) = (one_of(&*families, relations)?, relations.terms.not(mixed)?);
-    for (_, family) in families.iter_mut() {
+    let all = relations.one_of(families(&*offers))?;
+    let alike = relations.terms.not(mixed)?;
+    for (_, family) in offers.iter_mut() {
         *family = relations.merged(*family, alike)?;
     }
-    families.push((0, relations.merged(all, mixed)?))?;
-    Ok(families)
+    offers.push((0, relations.merged(all, mixed)?))?;
+    Ok(offers)
 }
 
 /// In a Markov automaton the rates form one choice, where there is no instant one.
 fn with_race(mut instant: Offers, rates: &[Offer], relations: &mut Relations) -> Result<Offers> {
-    let (any, all) = (one_of(&*instant, relations)?, one_of(rates, relations)?);
+    let any = relations.one_of(families(&*instant))?;
+    let all = relations.one_of(families(rates))?;
     let has_time = relations.terms.not(relations.facts(any).enabled)?;
     instant.push((0, relations.merged(all, has_time)?))?;
     Ok(instant)

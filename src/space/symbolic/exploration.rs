@@ -3,12 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::encoding::Encoding;
 use super::order::{Structure, put_first};
 use super::value::Space;
 use crate::base::policy::orders::{ALTERNATIVE, NEARBY, TURN};
 use crate::base::policy::{Prospect, Share};
-use crate::base::{Buffer, Error, Lists, Meter, Portfolio, Result, Turn};
+use crate::base::{Buffer, Meter, Portfolio, Result, Turn};
 use crate::diagram::{Learning, Term};
 use crate::language::program::Program;
 use crate::language::system::{Component, System};
@@ -100,12 +99,7 @@ impl<'a> Exploration<'a> {
             best_order: Cell::new(favourite),
             has_reached_limit: Cell::default(),
         });
-        let mut enter = |position, share: Share, depth| {
-            let order = if position == favourite {
-                &first
-            } else {
-                orders.get(position)
-            };
+        let mut enter = |position, order: &[u32], share: Share, depth| -> Result<()> {
             let mut search = Search {
                 components,
                 meter,
@@ -123,16 +117,16 @@ impl<'a> Exploration<'a> {
                 next_count: 0,
             };
             searches.enter(share, move |until| search.run(until));
-            Ok::<_, Error>(())
+            Ok(())
         };
-        enter(favourite, Share::EQUAL, None)?;
+        enter(favourite, &first, Share::EQUAL, None)?;
         for other in (0..orders.len() as u32).filter(|&o| o != favourite && names.is_empty()) {
-            enter(other, ALTERNATIVE, None)?;
+            enter(other, orders.get(other), ALTERNATIVE, None)?;
         }
         // Saturation would never end, and so miss a fault or a failure near the start.
         let mut programs = components.iter().filter_map(Component::as_program);
         if faults == Faults::AreErrors && programs.any(Program::may_be_endless) {
-            enter(favourite, NEARBY, Some(FIRST_DEPTH))?;
+            enter(favourite, &first, NEARBY, Some(FIRST_DEPTH))?;
         }
         Ok(Self { searches, findings })
     }
@@ -180,10 +174,7 @@ impl<'a> Search<'a> {
 
     fn advance(&mut self, until: u64) -> Result<Option<Box<Space<'a>>>> {
         let before = self.meter.work();
-        let mut space = match self.space.take() {
-            Some(space) => space,
-            None => self.encode()?,
-        };
+        let mut space = self.space.take().map_or_else(|| self.encode(), Ok)?;
         // It pauses now and then within a turn, to count its states.
         let until = until.min(before + TURN + self.spent / TURNS_PER_COUNT);
         space.forest.begin_turn(until);
@@ -233,13 +224,11 @@ impl<'a> Search<'a> {
     }
 
     fn encode(&mut self) -> Result<Box<Space<'a>>> {
-        self.encoded_at = self.meter.work();
+        (self.encoded_at, self.radius) = (self.meter.work(), 0);
         let learning = &self.findings.learning.borrow();
-        let (encoding, mut relations) =
-            Encoding::new(self.components, &self.order, learning, self.meter)?;
-        relations.guess(&self.guesses)?;
-        self.radius = 0;
-        Space::new(encoding, relations)
+        let mut space = Space::new(self.components, &self.order, learning, self.meter)?;
+        space.forest.relations.guess(&self.guesses)?;
+        Ok(space)
     }
 
     /// Finds the initial and the reachable states. After a pause it goes on where it was.
@@ -273,16 +262,11 @@ impl<'a> Search<'a> {
 
     /// Asks the generators about the states that were found. Tells if the attempt lacked an answer.
     fn learn_generators(&mut self, space: &Space) -> Result<bool> {
-        let (learning, encoding) = (&mut self.findings.learning.borrow_mut(), &space.encoding);
+        let (mut learning, levels) = (self.findings.learning.borrow_mut(), &space.encoding.levels);
         if !learning.has_generator() {
             return Ok(false);
         }
-        let mut levels = Lists::new(self.meter.account())?;
-        for component in 0..self.components.len() {
-            let own = &encoding.levels[encoding.variables.of(component)];
-            levels.push(own)?;
-        }
-        let states = space.forest.export([&space.reachable].into_iter())?;
-        learning.cover(&states, &levels, 1, Some(self.encoded_at), self.meter)
+        let states = (space.forest).export(std::slice::from_ref(&space.reachable))?;
+        learning.cover(&states, levels, 1, Some(self.encoded_at), self.meter)
     }
 }

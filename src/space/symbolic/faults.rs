@@ -55,7 +55,7 @@ impl Encoding<'_> {
             let (mut expander, mut builder) =
                 Expander::new(program, MAX_BRANCHING, machine, meter)?;
             expander.take_as_part(self.components.len() > 1);
-            let levels = self.levels[self.variables.of(index)].iter();
+            let levels = self.levels.get(index).iter();
             let local = expander.state(levels.map(|&level| state[level as usize - 1]))?;
             if expander.label(local, machine, |_| Ok(()))? {
                 expander.expand(local, machine)?;

@@ -52,6 +52,7 @@ struct Written {
 
 /// A command that is taken alone, or a synchronisation.
 struct Move {
+    side: usize,
     key: ActionKey,
     enabled: Term,
     transitions: Relation,
@@ -141,7 +142,7 @@ impl Links {
                 let is_lonely = this.counterpart.is_none() && this.key.is_silent;
                 links.extend(is_lonely.then_some(this.transitions))?;
                 if guess == Guess::CatchingUp || guess > Guess::CatchingUp && this.is_loose {
-                    further.push(self.further(guess, (side, this), space)?)?;
+                    further.push(self.further(guess, this, space)?)?;
                 }
             }
         }
@@ -150,17 +151,11 @@ impl Links {
     }
 
     /// What a guess links to a move, apart from its counterpart.
-    fn further(
-        &self,
-        guess: Guess,
-        (side, this): (usize, &Move),
-        space: &mut PairSpace,
-    ) -> Result<Relation> {
+    fn further(&self, guess: Guess, this: &Move, space: &mut PairSpace) -> Result<Relation> {
         let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
-        let mut modules = meter.collect(this.participants.items.iter().map(|w| w.module))?;
-        modules.make_set();
-        let near = (modules.iter()).flat_map(|&module| self.of_module[1 - side].of(module));
-        let mut near = meter.collect(near.map(|index| &self.moves[1 - side][index]))?;
+        let modules = meter.set(this.participants.items.iter().map(|w| w.module))?;
+        let near = (modules.iter()).flat_map(|&module| self.of_module[1 - this.side].of(module));
+        let mut near = meter.collect(near.map(|index| &self.moves[1 - this.side][index]))?;
         near.retain(|reply| reply.is_loose || guess == Guess::CatchingUp);
         let mut steps = |is_wanted: &dyn Fn(ActionKey) -> bool| {
             let wanted = near.iter().filter(|reply| is_wanted(reply.key));
@@ -174,7 +169,7 @@ impl Links {
         if guess > Guess::CatchingUp {
             return relations.union(&mut [answered, preparing]);
         }
-        let lags = self.lags(side, this, relations)?;
+        let lags = self.lags(this, relations)?;
         relations.both(lags, if is_weak { preparing } else { answered })
     }
 
@@ -183,7 +178,7 @@ impl Links {
         for side in [0, 1] {
             for index in 0..self.moves[side].len() {
                 let this = &self.moves[side][index];
-                let lags = self.lags(side, this, &mut space.forest.relations)?;
+                let lags = self.lags(this, &mut space.forest.relations)?;
                 if all || this.is_loose || !space.forest.enabled(pairs, lags)?.is_empty() {
                     if let Some(other) = this.counterpart {
                         self.moves[1 - side][other].is_loose = true;
@@ -196,8 +191,9 @@ impl Links {
     }
 
     /// Stays where a move is enabled and its counterpart is not.
-    fn lags(&self, side: usize, this: &Move, relations: &mut Relations) -> Result<Relation> {
-        let other = (this.counterpart).map_or(Term::FALSE, |m| self.moves[1 - side][m].enabled);
+    fn lags(&self, this: &Move, relations: &mut Relations) -> Result<Relation> {
+        let others = &self.moves[1 - this.side];
+        let other = this.counterpart.map_or(Term::FALSE, |m| others[m].enabled);
         let lags = relations.terms.unless(this.enabled, other)?;
         relations.test(lags)
     }
@@ -215,7 +211,7 @@ fn whole_game(space: &mut PairSpace) -> Result<Relation> {
     let mut links = space.forest.meter.buffer();
     for side in space.challengers() {
         let relations = &mut space.forest.relations;
-        let (own, other) = (&space.actions[side], &space.actions[1 - side]);
+        let [own, other] = [side, 1 - side].map(|side| &space.sides[side].actions);
         for key in own.distinct_keys() {
             let challenges = relations.transitions(own.with(key))?;
             let answers = relations.transitions(other.answering(key))?;
@@ -228,7 +224,7 @@ fn whole_game(space: &mut PairSpace) -> Result<Relation> {
 }
 
 fn moves_of(side: usize, space: &mut PairSpace, alignment: &Alignment) -> Result<Buffer<Move>> {
-    let (encoding, relations) = (&space.sides[side], &mut space.forest.relations);
+    let (encoding, relations) = (&space.sides[side].encoding, &mut space.forest.relations);
     let (meter, mut families) = (encoding.meter, encoding.meter.buffer::<(usize, Family)>());
     let mut offered = meter.copy(&encoding.offered)?;
     offered.sort_unstable();
@@ -266,7 +262,8 @@ fn moves_of(side: usize, space: &mut PairSpace, alignment: &Alignment) -> Result
             participants.close()?;
         }
         moves.push(Move {
-            key: space.actions[side].keys[action],
+            side,
+            key: space.sides[side].actions.keys[action],
             enabled: relations.facts(family).enabled,
             transitions: relations.facts(family).transitions,
             is_loose: (participants.items.iter()).any(|w| alignment.is_edited(side, w.command)),
@@ -282,8 +279,9 @@ fn moves_of(side: usize, space: &mut PairSpace, alignment: &Alignment) -> Result
 fn in_step(moves: [&Move; 2], space: &mut PairSpace, alignment: &Alignment) -> Result<Relation> {
     let (meter, relations) = (space.forest.meter, &mut space.forest.relations);
     let mut modules = meter.buffer();
+    let outcomes = space.sides.each_ref().map(|side| &side.encoding.outcomes);
     for (side, Move { participants, .. }) in moves.into_iter().enumerate() {
-        let all = (0..participants.len()).map(|at| participants.get(at));
+        let all = participants.iter();
         modules.extend(all.filter_map(|all| Some((all.first()?.module, side, all))))?;
     }
     modules.sort_unstable_by_key(|&(module, side, _)| (module, side));
@@ -305,9 +303,8 @@ fn in_step(moves: [&Move; 2], space: &mut PairSpace, alignment: &Alignment) -> R
                 continue;
             };
             let matching = alignment.outcomes([this.command, other.command], meter)?;
-            let answers = space.sides[1].outcomes.get(other.entry);
-            let mut coupled = meter.buffer();
-            for (update, &outcome) in space.sides[0].outcomes.get(this.entry).iter().enumerate() {
+            let (answers, mut coupled) = (outcomes[1].get(other.entry), meter.buffer());
+            for (update, &outcome) in outcomes[0].get(this.entry).iter().enumerate() {
                 if let Some(answer) = matching.counterpart(0, update) {
                     coupled.push(relations.both(outcome, answers[answer])?)?;
                 }

@@ -18,11 +18,8 @@ mod race;
 mod screening;
 mod states;
 mod value;
-mod variables;
 
-pub(crate) use crate::diagram::Requirement;
 pub(crate) use actions::{ActionKey, Actions};
-pub(crate) use encoding::Encoding;
 pub(crate) use exploration::Exploration;
 pub(crate) use hazards::{FaultSearch, merged_actions, same_fault, search_faults};
 pub(crate) use links::{Guess, Links};
@@ -30,4 +27,4 @@ pub(crate) use pairs::PairSpace;
 pub(crate) use plan::Plan;
 pub(crate) use race::is_fault;
 pub(crate) use states::States;
-pub(crate) use value::{REVERSIBLE, Space};
+pub(crate) use value::Space;

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::variables::Variables;
+use super::encoding::variables;
 use crate::base::{Buffer, Error, ListInterner, Lists, Meter, NONE, Result, nearest};
 use crate::language::program::Program;
 use crate::language::system::{Component, System};
@@ -52,7 +52,7 @@ pub(super) struct Structure<'a> {
 
 impl<'a> Structure<'a> {
     pub(super) fn new(components: &[Component], meter: &'a Meter) -> Result<Self> {
-        let variables = Variables::new(components, meter)?.len();
+        let variables = variables(components, meter)?.items.len();
         let mut structure = Self {
             meter,
             group_of: meter.buffer(),
@@ -139,8 +139,7 @@ impl<'a> Structure<'a> {
             counted.iter().for_each(|&v| self.counts[index(v)] += 1);
             let read = code.reads(code.expressions(command), meter)?;
             let touched = read.iter().chain(written.iter());
-            let mut groups = meter.collect(touched.map(|&v| self.group_of[index(v)]))?;
-            groups.make_set();
+            let groups = meter.set(touched.map(|&v| self.group_of[index(v)]))?;
             self.edges.intern(&groups, meter)?;
             read.iter().for_each(|&v| self.reads[index(v)] += 1);
             for &variable in written.iter() {
@@ -172,10 +171,7 @@ impl<'a> Structure<'a> {
             (meter.collect(back.chain(hubs))?, true),
             (meter.collect(all)?, false),
         ] {
-            let mut place = meter.zeroed::<usize>(groups.len())?;
-            for (at, &group) in groups.iter().enumerate() {
-                place[group as usize] = at;
-            }
+            let place = self.places(&groups)?;
             let mut order = meter.collect(0..self.group_of.len() as u32)?;
             order.sort_unstable_by_key(|&variable| {
                 let v = variable as usize;
@@ -192,16 +188,21 @@ impl<'a> Structure<'a> {
         Ok(orders)
     }
 
+    /// Per group, its place in a line of some.
+    fn places(&self, line: &[u32]) -> Result<Buffer<u64>> {
+        let mut places = self.meter.zeroed(self.is_global.len())?;
+        (line.iter().zip(0..)).for_each(|(&group, at)| places[group as usize] = at);
+        Ok(places)
+    }
+
     /// Per variable, how low it belongs in its group. The one read most is the control state, which
     /// decides what else matters. A counter takes a round of saturation per value, which is cheapest
     /// where little lies below it.
     fn depths(&self) -> Result<Buffer<u32>> {
         let mut depths = (self.meter).collect(self.counts.iter().map(|count| count + 1))?;
         let members = || self.group_of.iter().map(|&group| group as usize).zip(0..);
-        let members = Lists::<usize>::grouped(self.is_global.len(), members, self.meter)?;
-        for group in (0..members.len()).map(|group| members.get(group)) {
-            let control = group.iter().min_by_key(|&&v| Reverse(self.reads[v]));
-            if let Some(&control) = control {
+        for group in Lists::<usize>::grouped(self.is_global.len(), members, self.meter)?.iter() {
+            if let Some(&control) = group.iter().min_by_key(|&&v| Reverse(self.reads[v])) {
                 depths[control] = 0;
             }
         }
@@ -278,10 +279,7 @@ impl<'a> Structure<'a> {
 
     /// The sum of the edges' spans.
     fn length(&self, line: &[u32], edges: &ListInterner<u32>) -> Result<u64> {
-        let mut place = self.meter.zeroed::<u64>(self.is_global.len())?;
-        for (&group, at) in line.iter().zip(0..) {
-            place[group as usize] = at;
-        }
+        let place = self.places(line)?;
         self.meter.tick(4 * edges.len())?;
         let span = |edge| {
             let places = || edges.get(edge).iter().map(|&group| place[group as usize]);
@@ -354,10 +352,7 @@ pub(super) fn put_first(
     order: &mut [u32],
     meter: &Meter,
 ) -> Result<()> {
-    let mut listed = Names::new(meter.account())?;
-    for name in names {
-        listed.intern(name, meter)?;
-    }
+    let listed = Names::of(names.iter().map(String::as_str), meter)?;
     // Per variable, its name and that of its module or component.
     let mut known = meter.buffer();
     for (component, name) in system.components().iter().zip(system.names()) {
@@ -376,10 +371,8 @@ pub(super) fn put_first(
         meter.tick(8)?;
         let aliases = known.get(variable as usize).into_iter().flatten();
         let found = aliases.rev().filter_map(|name| listed.find(name));
-        let place = found
-            .inspect(|&index| is_used[index as usize] = true)
-            .last();
-        places[variable as usize] = (place.unwrap_or(NONE), at);
+        let found = found.inspect(|&index| is_used[index as usize] = true);
+        places[variable as usize] = (found.last().unwrap_or(NONE), at);
     }
     if let Some((name, _)) = listed.iter().zip(is_used.iter()).find(|(_, used)| !**used) {
         return Err(Error::invalid(format!(

@@ -2,21 +2,26 @@
 //! lies next to its counterpart. Side 0 is the system, and side 1 the specification.
 
 use super::actions::Actions;
-use super::encoding::Encoding;
+use super::encoding::{Encoding, export, variables};
 use super::order::Structure;
-use super::variables::Variables;
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::diagram::{Forest, Learning, Relations, Set, Term};
 use crate::language::system::Alignment;
+use crate::model::Names;
+use crate::question::evidence::DiagramProof;
 use crate::question::{Deadlock, Question, Settings};
+
+pub(crate) struct EncodedSide<'a> {
+    pub(crate) encoding: Encoding<'a>,
+    pub(crate) actions: Actions,
+    /// Per observed proposition, where it holds.
+    pub(crate) observed: Buffer<Term>,
+}
 
 pub(crate) struct PairSpace<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) forest: Forest<'a>,
-    pub(crate) sides: [Encoding<'a>; 2],
-    pub(crate) actions: [Actions; 2],
-    /// Per side and observed proposition, where it holds.
-    pub(crate) observed: [Buffer<Term>; 2],
+    pub(crate) sides: [EncodedSide<'a>; 2],
     /// Where the two sides have the same observed propositions.
     pub(crate) agree: Term,
     /// All pairs of initial states.
@@ -35,41 +40,44 @@ impl<'a> PairSpace<'a> {
     ) -> Result<Self> {
         let settings = question.settings();
         let systems = [question.source(), question.spec_source()].map(|side| side.components());
-        let variables = [
-            Variables::new(systems[0], meter)?,
-            Variables::new(systems[1], meter)?,
-        ];
+        let domains = [variables(systems[0], meter)?, variables(systems[1], meter)?];
         let others = Structure::new(systems[1 - leader], meter)?.orders()?;
         let order = interleaved((leader, levels), others.get(0), alignment, meter)?;
         let from_below = || order.iter().rev();
-        let domains = from_below().map(|&(side, variable)| variables[side].domains[variable]);
+        let domains = from_below().map(|&(side, variable)| domains[side].items[variable]);
         let mut relations = Relations::new(domains, meter)?;
         relations.guess(guesses)?;
-        let mut encode = |side: usize| {
-            let mut levels = meter.zeroed(variables[side].len())?;
-            for (place, level) in from_below().zip(1..).filter(|(place, _)| place.0 == side) {
-                levels[place.1] = level;
-            }
+        let mut classes = Names::new(meter.account())?;
+        let mut encode = |side: usize| -> Result<_> {
+            let own = from_below().zip(1..).filter(|(place, _)| place.0 == side);
+            let placed = own.map(|(&(_, variable), level)| (variable, level));
             let nothing = Learning::new(systems[side], meter)?;
-            let mut encoding =
-                Encoding::on_levels(systems[side], levels, &nothing, &mut relations)?;
+            let mut encoding = Encoding::new(systems[side], placed, &nothing, &mut relations)?;
             let observed = encoding.observed(&settings.propositions, &mut relations)?;
             let loops = settings.deadlock == Deadlock::Loop;
             let idling = loops.then(|| encoding.idling(&mut relations)).transpose()?;
-            Result::<_>::Ok((encoding, observed, idling))
+            Ok(EncodedSide {
+                actions: Actions::new(&encoding, idling, &mut classes, settings)?,
+                encoding,
+                observed,
+            })
         };
         let (system, spec) = (encode(0)?, encode(1)?);
-        let initial = relations.terms.and(system.0.initial, spec.0.initial)?;
+        let initial = (relations.terms).and(system.encoding.initial, spec.encoding.initial)?;
+        let agree = relations.terms.agreeing(&system.observed, &spec.observed)?;
         let mut forest = Forest::new(relations, meter)?;
         Ok(Self {
             settings,
-            agree: forest.relations.terms.agreeing(&system.1, &spec.1)?,
-            actions: Actions::of_sides([(&system.0, system.2), (&spec.0, spec.2)], settings)?,
+            sides: [system, spec],
+            agree,
             initial: forest.satisfying(initial)?,
-            sides: [system.0, spec.0],
-            observed: [system.1, spec.1],
             forest,
         })
+    }
+
+    pub(crate) fn export(&self, sets: &[Set]) -> Result<DiagramProof> {
+        let encodings = self.sides.each_ref().map(|side| &side.encoding);
+        export(sets, &encodings, &self.forest)
     }
 
     /// The sides whose choices need answers.
@@ -81,7 +89,7 @@ impl<'a> PairSpace<'a> {
     pub(crate) fn admissible(&mut self, pairs: &Set) -> Result<Set> {
         let mut kept = self.forest.select(pairs, self.agree)?;
         for side in &self.sides {
-            let faulty = self.forest.select_any(pairs, &side.faults)?;
+            let faulty = self.forest.select_any(pairs, &side.encoding.faults)?;
             kept = self.forest.difference(&kept, &faulty)?;
         }
         Ok(kept)
@@ -91,7 +99,8 @@ impl<'a> PairSpace<'a> {
     pub(crate) fn unmatched(&mut self, related: &Set) -> Result<Set> {
         let matched = self.forest.intersection(&self.initial, related)?;
         for side in self.challengers() {
-            let (forest, others) = (&mut self.forest, &self.sides[1 - side].levels);
+            let others = &self.sides[1 - side].encoding.levels.items;
+            let forest = &mut self.forest;
             let all = forest.forget(&self.initial, others)?;
             let some = forest.forget(&matched, others)?;
             if some != all {

@@ -1,6 +1,5 @@
 //! A space of only some reachable states, which the caller finds.
 
-use super::encoding::Encoding;
 use super::order::Structure;
 use super::value::Space;
 use crate::base::{Meter, Result};
@@ -12,9 +11,7 @@ impl<'a> Space<'a> {
     pub(crate) fn unexplored(system: &'a System, meter: &'a Meter) -> Result<Box<Self>> {
         let orders = Structure::new(system.components(), meter)?.orders()?;
         let learning = Learning::new(system.components(), meter)?;
-        let (encoding, relations) =
-            Encoding::new(system.components(), orders.get(0), &learning, meter)?;
-        let mut space = Self::new(encoding, relations)?;
+        let mut space = Self::new(system.components(), orders.get(0), &learning, meter)?;
         space.initial = space.forest.satisfying(space.encoding.initial)?;
         Ok(space)
     }
@@ -25,8 +22,7 @@ impl<'a> Space<'a> {
         let image = self.forest.image(&inner, self.transitions)?;
         let known = self.forest.union(&self.initial, &inner)?;
         self.reachable = self.forest.union(&known, &image)?;
-        self.inner = Some(inner);
-        self.forget_choices();
+        (self.inner, self.deadlocks) = (Some(inner), None);
         self.refuse_faults()?;
         Ok(!self.forest.relations.rests_on_guesses())
     }

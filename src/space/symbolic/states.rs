@@ -24,7 +24,7 @@ impl States {
     pub(crate) fn new(space: &Space) -> Result<Self> {
         let meter = space.forest.meter;
         Ok(Self {
-            values: RowInterner::new(space.encoding.variables.len(), meter.account()),
+            values: RowInterner::new(space.encoding.levels.items.len(), meter.account()),
             spans: meter.buffer(),
             actions: meter.buffer(),
             successors: Lists::new(meter.account())?,
@@ -47,10 +47,6 @@ impl States {
     pub(crate) fn number(&mut self, values: &[i32], meter: &Meter) -> Result<StateId> {
         meter.tick(8 + values.len() / 4)?;
         Ok(StateId(self.values.intern(values, meter)?.0))
-    }
-
-    pub(crate) fn choice_count(&self) -> u32 {
-        self.actions.len() as u32
     }
 
     pub(crate) fn action(&self, choice: u32) -> u32 {
@@ -92,9 +88,8 @@ impl States {
 
     /// As in a model that is built from the system.
     pub(crate) fn name(&self, state: StateId, space: &Space) -> Option<String> {
-        let name_of = |(index, component): (usize, &Component)| {
-            let levels = space.encoding.levels[space.encoding.variables.of(index)].iter();
-            let mut values = levels.map(|&level| self.values(state)[level as usize - 1]);
+        let name_of = |(component, levels): (&Component, &[u32])| {
+            let mut values = (levels.iter()).map(|&level| self.values(state)[level as usize - 1]);
             let Program { code, scope } = match component {
                 Component::Program(program) => program,
                 Component::Model(model) => {
@@ -113,11 +108,11 @@ impl States {
             });
             equations.reduce(|text, equation| text + ", " + &equation)
         };
-        let components = space.encoding.components.iter().enumerate();
-        let names: Vec<String> = components.filter_map(name_of).collect();
-        match space.encoding.components.len() {
-            1 => names.into_iter().next(),
-            _ => Some(format!("({})", names.join(", "))),
+        let (components, levels) = (space.encoding.components, &space.encoding.levels);
+        let mut names = components.iter().zip(levels.iter()).filter_map(name_of);
+        match components {
+            [_] => names.next(),
+            _ => Some(format!("({})", Vec::from_iter(names).join(", "))),
         }
     }
 }
@@ -134,11 +129,8 @@ fn enabled(family: Family, state: &[i32], relations: &mut Relations) -> Result<B
     }
     let members = relations.members(family).iter().copied();
     meter.tick(members.len() / 4)?;
-    let mut parts = meter.buffer();
     let members = meter.collect(members.filter(|&m| relations.may_be_enabled(m, state)))?;
-    for &member in members.iter() {
-        parts.push(enabled(member, state, relations)?)?;
-    }
+    let parts = meter.try_collect(members.iter().map(|&m| enabled(m, state, relations)))?;
     if facts.shape == Shape::OneOf {
         return meter.collect(parts.iter().flat_map(|part| part.iter().copied()));
     }
@@ -163,7 +155,7 @@ impl Space<'_> {
     pub(crate) fn least(&mut self, set: &Set) -> Result<Set> {
         let mut set = set.clone();
         let mut ranges = self.forest.ranges(&set)?;
-        for &level in self.encoding.levels.iter() {
+        for &level in self.encoding.levels.items.iter() {
             let range = ranges[level as usize - 1];
             if range.low < range.high {
                 let is_least = self.forest.relations.among(level, [range.low])?;

@@ -2,15 +2,13 @@
 
 use std::rc::Rc;
 
-use super::encoding::Encoding;
-use crate::base::{Buffer, Count, NONE, Result};
-use crate::diagram::{Backward, Family, Forest, Menu, Relation, Relations, Requirement, Set, Term};
+use super::encoding::{Encoding, export, variables};
+use crate::base::{Buffer, Count, Meter, Result};
+use crate::diagram::{Family, Forest, Learning, Menu, Relation, Relations, Set, Term};
 use crate::language::program::Program;
 use crate::language::system::Component;
 use crate::model::{Names, PlayerId};
-
-/// In the place of actions: all choices that an end component may have.
-pub(crate) const REVERSIBLE: &[u32] = &[NONE];
+use crate::question::evidence::DiagramProof;
 
 /// A system whose reachable states are known. All its sets lie within these.
 pub(crate) struct Space<'a> {
@@ -22,15 +20,23 @@ pub(crate) struct Space<'a> {
     pub(crate) reachable: Set,
     /// If the search was cut short, the states whose successors it has found.
     pub(crate) inner: Option<Set>,
-    deadlocks: Option<Set>,
-    /// The choices of [`REVERSIBLE`], once they are asked for.
+    // These two are kept once they are asked for.
+    pub(super) deadlocks: Option<Set>,
     reversible: Option<Family>,
 }
 
 impl<'a> Space<'a> {
-    /// It has no states yet.
-    pub(super) fn new(encoding: Encoding<'a>, mut relations: Relations<'a>) -> Result<Box<Self>> {
-        let meter = encoding.meter;
+    /// It has no states yet. `order` lists the variables from the top level down.
+    pub(super) fn new(
+        components: &'a [Component],
+        order: &[u32],
+        learning: &Learning,
+        meter: &'a Meter,
+    ) -> Result<Box<Self>> {
+        let domains = variables(components, meter)?.items;
+        let from_below = || order.iter().rev().map(|&variable| variable as usize);
+        let mut relations = Relations::new(from_below().map(|v| domains[v]), meter)?;
+        let encoding = Encoding::new(components, from_below().zip(1..), learning, &mut relations)?;
         let transitions = relations.transitions(encoding.families.iter().copied())?;
         let forest = Forest::new(relations, meter)?;
         Ok(Box::new(Self {
@@ -43,11 +49,6 @@ impl<'a> Space<'a> {
             deadlocks: None,
             reversible: None,
         }))
-    }
-
-    /// For when its states have changed.
-    pub(super) fn forget_choices(&mut self) {
-        self.deadlocks = None;
     }
 
     /// Whether it has all reachable states, and not only those near the initial ones.
@@ -111,8 +112,7 @@ impl<'a> Space<'a> {
     /// The states of a proposition, if some component declares it.
     pub(crate) fn proposition(&mut self, name: &str) -> Result<Option<Set>> {
         let term = (self.encoding).proposition(name, &mut self.forest.relations)?;
-        term.map(|term| self.forest.select(&self.reachable, term))
-            .transpose()
+        (term.map(|term| self.forest.select(&self.reachable, term))).transpose()
     }
 
     /// Per proposition, where it holds.
@@ -144,43 +144,25 @@ impl<'a> Space<'a> {
         self.forest.menu(families, &self.reachable)
     }
 
-    /// The choices with some actions. A deadlock has none here.
-    fn menu_of(&mut self, actions: &[u32]) -> Result<Rc<Menu>> {
-        if actions != REVERSIBLE {
-            let families = actions.iter().map(|&a| self.encoding.families[a as usize]);
-            return self.forest.menu(families, &self.reachable);
-        } else if self.reversible.is_none() {
+    /// The choices with some actions, or else with any. A deadlock has none here.
+    pub(crate) fn menu_of(&mut self, actions: Option<&[u32]>) -> Result<Rc<Menu>> {
+        let (all, forest) = (&self.encoding.families, &mut self.forest);
+        match actions {
+            Some(some) => forest.menu(some.iter().map(|&a| all[a as usize]), &self.reachable),
+            None => forest.menu(all.iter().copied(), &self.reachable),
+        }
+    }
+
+    /// All choices that an end component may have.
+    pub(crate) fn reversible(&mut self) -> Result<Rc<Menu>> {
+        if self.reversible.is_none() {
             let relations = &mut self.forest.relations;
             self.reversible = Some(self.encoding.reversible_choices(relations)?);
         }
         self.menu(self.reversible)
     }
 
-    /// [`Forest::some_choice`] among those with some actions.
-    pub(crate) fn some_choice(
-        &mut self,
-        from: &Set,
-        actions: &[u32],
-        requirement: &Requirement,
-        unless: &[Requirement],
-    ) -> Result<Set> {
-        let menu = self.menu_of(actions)?;
-        self.forest.some_choice(from, &menu, requirement, unless)
-    }
-
-    /// [`Forest::fixpoint`] over the choices with some actions.
-    pub(crate) fn fixpoint(
-        &mut self,
-        which: Backward,
-        actions: &[u32],
-        within: &Set,
-        given: &Set,
-    ) -> Result<Set> {
-        let menu = self.menu_of(actions)?;
-        self.forest.fixpoint(which, &menu, within, given)
-    }
-
-    pub(crate) fn all_actions(&self) -> Result<Buffer<u32>> {
-        (self.forest.meter).collect(0..self.encoding.families.len() as u32)
+    pub(crate) fn export(&self, sets: &[Set]) -> Result<DiagramProof> {
+        export(sets, &[&self.encoding], &self.forest)
     }
 }

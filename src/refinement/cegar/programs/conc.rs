@@ -78,7 +78,7 @@ impl<'s, 'a> Conc<'s, 'a> {
         let encoding = &self.space.encoding;
         let program = encoding.components[component].as_program();
         let position = program.map_or(0, |program| program.position(index));
-        encoding.levels[encoding.variables.of(component).start + position]
+        encoding.levels.get(component)[position]
     }
 
     fn value(&mut self, component: usize, index: u32) -> Result<Term> {

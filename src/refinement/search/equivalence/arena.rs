@@ -13,8 +13,8 @@ use crate::refinement::bisimulation::Classes;
 use crate::refinement::game::{
     Condition, Game, Label, Labelling, PairTable, Spec, StoredSide, SystemSide, Variant,
 };
-use crate::refinement::search::driver::{Solver, refute};
-use crate::refinement::search::extraction::no_attack;
+use crate::refinement::search::driver::Solver;
+use crate::refinement::search::extraction::{no_attack, refute};
 use crate::refinement::search::interface::Ranking;
 use crate::refinement::search::reduction::Keyed;
 
@@ -42,23 +42,19 @@ impl<'a> Arena<'a> {
     fn join(&self, mut views: [StoredSide; 2], marks: [u32; 2]) -> Result<StoredSide> {
         // Choices keep their numbers, so the loops of deadlocks are not stored.
         let [idle, _] = views.each_mut().map(|view| view.idle.take());
-        let union = Keyed::of(views, &self.game)?.into_side()?;
+        let mut union = Keyed::of(views, &self.game)?.into_side()?;
         let marked =
             |s: StateId| Label(2 * union.label(s).0 + marks[usize::from(s.0 >= self.border)]);
         let labels = self.game.meter.collect(union.graph.states().map(marked))?;
-        let labelling = Rc::new(Labelling(labels));
-        Ok(StoredSide {
-            idle,
-            labelling,
-            ..union
-        })
+        (union.idle, union.labelling) = (idle, Rc::new(Labelling(labels)));
+        Ok(union)
     }
 
     /// The attacks and the answers. Their marks keep a side from answering itself.
     fn sides(&self) -> Result<(StoredSide, Spec)> {
         let game = &self.game;
         let mut answers = self.join([game.answering(0)?, game.answering(1)?], [1, 0])?;
-        let mut spec = Spec::of(game, &mut answers)?;
+        let mut spec = Spec::of(game, &mut answers, None)?;
         // The search for deterministic specifications never turns round.
         spec.replies = None;
         Ok((self.join([game.alone(0)?, game.alone(1)?], [0, 1])?, spec))
@@ -89,22 +85,17 @@ impl<'a> Arena<'a> {
             true => (Role::System, 0),
             false => (Role::Spec, self.border),
         };
-        let all = &self.game.question.reading.representatives[role as usize];
-        all.as_ref().map_or(state, |all| {
-            StateId(first + all[(state.0 - first) as usize])
-        })
+        let all = self.game.question.reading.representatives[role as usize].as_ref();
+        StateId(all.map_or(state.0, |all| first + all[(state.0 - first) as usize]))
     }
 
     /// The pairs of bisimilar representatives, if they match all initial states.
     pub(super) fn twins(&self, classes: &Classes) -> Result<Option<Proof>> {
         let (question, meter) = (self.game.question, self.game.meter);
         let block_of = &classes.block_of;
-        let starts = |role, first: u32| -> Result<_> {
+        let starts = |role, first: u32| {
             let initial = question.side(role).initial_states().iter();
-            let mut blocks =
-                meter.collect(initial.map(|state| block_of[(first + state.0) as usize]))?;
-            blocks.make_set();
-            Ok(blocks)
+            meter.set(initial.map(|state| block_of[(first + state.0) as usize]))
         };
         if starts(Role::System, 0)? != starts(Role::Spec, self.border)? {
             return Ok(None);
@@ -124,11 +115,7 @@ impl<'a> Arena<'a> {
     }
 
     /// For the verdict of a [`solver`](Self::solver).
-    pub(super) fn evidence(
-        &self,
-        holds: bool,
-        solver: &Solver<'_, StoredSide>,
-    ) -> Result<Evidence> {
+    pub(super) fn evidence(&self, holds: bool, solver: &Solver<StoredSide>) -> Result<Evidence> {
         if !holds {
             return self.counterexample(&*solver.search);
         }
@@ -164,7 +151,7 @@ impl<'a> Arena<'a> {
             None => refute_from(right, left)?,
             found => found,
         };
-        let mut found = found.ok_or_else(no_attack)?.counterexample;
+        let (mut found, _) = found.ok_or_else(no_attack)?;
         let choices = self.game.question.side(Role::System).choice_count() as u32;
         let own =
             |choice: &mut ChoiceId| choice.0 = choice.0.checked_sub(choices).unwrap_or(choice.0);

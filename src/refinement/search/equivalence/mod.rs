@@ -32,7 +32,6 @@ pub(crate) fn equivalence<'a>(
         meter,
         pairs: 0,
         found: None,
-        question: None,
     }))
 }
 
@@ -43,17 +42,13 @@ struct Equivalence<'a> {
     meter: &'a Meter,
     pairs: usize,
     found: Option<Found>,
-    /// The one that the evidence is about.
-    question: Option<Question>,
 }
 
 impl Equivalence<'_> {
     fn decide(&mut self) -> Result<bool> {
         let meter = self.meter;
         let kind = Some(self.asked.settings().kind);
-        let whole = &self
-            .asked
-            .composed(self.asked.source().explore_within(kind, meter)?);
+        let whole = &(self.asked).composed(self.asked.source().explore_within(kind, meter)?);
         let merged = &merge_both(whole, meter)?;
         let arena = Arena::new(merged, meter)?;
         let classes = arena.bisimulation()?;
@@ -67,11 +62,8 @@ impl Equivalence<'_> {
         }
         let real = Arena::new(whole, meter)?;
         // Bisimilar states lose alike.
-        let image = |pair: Pair| {
-            Pair::new(
-                arena.representative(pair.system),
-                arena.representative(pair.spec),
-            )
+        let image = |Pair { system, spec }| {
+            Pair::new(arena.representative(system), arena.representative(spec))
         };
         if arena.asks_for_bisimulation() {
             let rank = |pair| classes.separation(image(pair).system, image(pair).spec);
@@ -141,11 +133,11 @@ impl Equivalence<'_> {
     ) -> Result<bool> {
         if self.options.wants_evidence(holds) {
             self.meter.enter(Phase::Explaining);
-            self.question = Some(question.clone());
-            match evidence() {
-                Err(Error::Stopped(_)) => {}
-                evidence => self.found = Some(evidence?.into()),
-            }
+            let found = match evidence() {
+                Err(Error::Stopped(_)) => return Ok(holds),
+                evidence => self.found.insert(evidence?.into()),
+            };
+            found.derived = Some(Box::new(question.clone()));
         }
         Ok(holds)
     }
@@ -161,8 +153,7 @@ impl Engine for Equivalence<'_> {
     }
 
     fn evidence(&mut self, _holds: bool) -> Result<Option<Found>> {
-        let derived = self.question.take().map(Box::new);
-        Ok(self.found.take().map(|found| Found { derived, ..found }))
+        Ok(self.found.take())
     }
 
     fn has_seen_all_states(&self) -> bool {

@@ -180,7 +180,7 @@ impl<'a> Clauses<'a> {
         let clauses = matching.clauses(defence.condition);
         let may = matching.may.len();
         self.mates.clear();
-        self.mates
+        (self.mates)
             .extend((0..clauses.end - may).map(|back| back % matching.must.len().max(1)))?;
         // The guesses for forth also tell the likely partners for back.
         for outcome in (if may == 1 { clauses.start } else { 0 })..clauses.end {
@@ -240,6 +240,7 @@ impl<'a> Clauses<'a> {
         self.nodes.lose(defence.node)
     }
 
+    /// Gives a clause its next candidate, now that the node that it has watched is `lost`.
     fn next_candidate(
         &mut self,
         board: &Board<impl SystemSide>,

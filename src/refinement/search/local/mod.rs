@@ -60,9 +60,7 @@ impl<'a> LocalSearch<'a> {
     }
 
     fn expand(&mut self, system: &mut impl SystemSide, spec: &Spec, node: u32) -> Result<()> {
-        let game = &self.game;
-        let clauses = &mut self.clauses;
-        let meter = game.meter;
+        let (game, clauses, meter) = (&self.game, &mut self.clauses, self.game.meter);
         let pair = clauses.nodes.pair(node);
         let choices = system.choices(pair.system)?;
         let board = Board {
@@ -140,7 +138,7 @@ impl<S: SystemSide> Search<S> for LocalSearch<'_> {
             let widest = spec.widest_answer() as u64;
             return widest * widest > REDUCTION_COST * spec.outcome_count() as u64;
         }
-        table.pairs.len() > (MANY_PARTNERS * table.system_states()).max(spec.state_count() / 2)
+        table.pairs.len() > (MANY_PARTNERS * table.system_states).max(spec.state_count() / 2)
     }
 
     fn related(&self) -> Box<dyn Iterator<Item = Pair> + '_> {

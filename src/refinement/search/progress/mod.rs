@@ -5,7 +5,6 @@
 //! specification would stand for ever. Pairs are met breadth first, and the fixpoint is taken
 //! whenever they have multiplied, so that a failure near the start needs few states.
 
-mod attack;
 mod ranks;
 mod replies;
 
@@ -13,7 +12,7 @@ use super::interface::{Ranking, Search};
 use crate::base::{Bits, Buffer, Lists, Result};
 use crate::model::{ActionId, Graph, StateId};
 use crate::refinement::game::{Game, Pair, PairTable, Spec, SystemSide, Variant};
-use ranks::Ranks;
+use ranks::{end_component, ranks};
 pub(crate) use replies::{Reply, SilentClosure};
 
 /// So many pairs are expanded before the first fixpoint, and so many times more before the next.
@@ -87,11 +86,11 @@ impl Ranking for ProgressSearch<'_> {
 }
 
 impl<'a> ProgressSearch<'a> {
-    pub(super) fn new(spec: &Spec, game: &Game<'a>) -> Result<Self> {
+    pub(super) fn new(game: &Game<'a>) -> Result<Self> {
         let meter = game.meter;
         Ok(Self {
             game: game.clone(),
-            closure: SilentClosure::new(spec, meter)?,
+            closure: SilentClosure::new(meter),
             table: PairTable::new(meter),
             choice_ends: meter.collect([0])?,
             standing: Bits::new(meter.account()),
@@ -116,10 +115,8 @@ impl<'a> ProgressSearch<'a> {
         let meter = self.game.meter;
         for &s in states {
             meter.tick(1 + 2 * partners.len())?;
-            for &q in partners
-                .iter()
-                .filter(|&&q| spec.label(q) == system.label(s))
-            {
+            let label = system.label(s);
+            for &q in partners.iter().filter(|&&q| spec.label(q) == label) {
                 self.table.find_or_insert(Pair::new(s, q), meter)?;
                 if self.game.is_symmetric {
                     self.table.find_or_insert(Pair::new(q, s), meter)?;
@@ -218,16 +215,19 @@ impl<'a> ProgressSearch<'a> {
                 return Ok(false);
             }
             let graph = self.standing_graph(system, is_fair)?;
-            let ranks = Ranks::new(&graph, |pair| self.is_lost(pair), is_fair, meter)?;
-            if ranks.divergent.is_empty() {
-                self.related = ranks.order;
+            let open = (0..graph.state_count()).filter(|&pair| !self.is_lost(pair));
+            let open = Bits::of(open, meter)?;
+            let (order, ranked) = ranks(&graph, &open, is_fair, meter)?;
+            // A scheduler can keep the system among these for ever, and the specification only stands.
+            let unranked = open.iter().filter(|&pair| !ranked.contains(pair));
+            let mut divergent = meter.collect(unranked.map(|pair| pair as u32))?;
+            if divergent.is_empty() {
+                self.related = order;
                 return Ok(true);
+            } else if std::mem::take(&mut is_first) {
+                // One end component is usually enough, and makes a counterexample that can be read.
+                divergent = end_component(&graph, (divergent[0], &ranked), is_fair, meter)?;
             }
-            // One end component is usually enough, and makes a counterexample that can be read.
-            let mut divergent = match std::mem::take(&mut is_first) {
-                true => ranks.end_component(&graph, is_fair, meter)?,
-                false => ranks.divergent,
-            };
             if self.game.is_symmetric {
                 // Each direction has ranks of its own.
                 let pairs = &self.table.pairs;
@@ -248,20 +248,16 @@ impl<'a> ProgressSearch<'a> {
         let mut graph = Graph::new(meter.account())?;
         for (pair, &Pair { system: s, spec }) in self.table.pairs.iter().enumerate() {
             let is_open = pair < self.expanded() && !self.is_lost(pair);
-            let all = if is_open {
-                self.choice_ends[pair]..self.choice_ends[pair + 1]
-            } else {
-                0..0
+            let all = match is_open {
+                true => self.choice_ends[pair]..self.choice_ends[pair + 1],
+                false => 0..0,
             };
             meter.tick(1 + all.len() / 2)?;
-            let standing = all
-                .clone()
-                .filter(|&index| self.standing.contains(index))
-                .count();
+            let stands = |index: &usize| self.standing.contains(*index);
+            let standing = all.clone().filter(stands).count();
             // A fair scheduler takes the choice for which the specification moves, if there is one.
             if standing > 0 && (!is_fair || standing == all.len()) {
-                let choices = system.choices(s)?.zip(all);
-                for (choice, _) in choices.filter(|&(_, index)| self.standing.contains(index)) {
+                for (choice, _) in system.choices(s)?.zip(all).filter(|(_, at)| stands(at)) {
                     let successors = system.outcomes(&s, choice).0;
                     meter.tick(successors.len())?;
                     let pairs =
@@ -281,10 +277,8 @@ impl<'a> ProgressSearch<'a> {
         let mut states = owners().max().map_or(0, |last| last + 1);
         let partners = Lists::grouped(states, || owners().zip(0..self.expanded() as u32), meter)?;
         let mut edges = meter.buffer();
-        for state in (0..states as u32)
-            .map(StateId)
-            .filter(|s| !partners.get(s.index()).is_empty())
-        {
+        let is_expanded = |state: &StateId| !partners.get(state.index()).is_empty();
+        for state in (0..states as u32).map(StateId).filter(is_expanded) {
             for choice in system.choices(state)? {
                 for &t in system.outcomes(&state, choice).0 {
                     meter.tick(2)?;

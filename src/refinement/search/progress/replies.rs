@@ -1,6 +1,6 @@
 //! What the specification can do about one choice of the system.
 
-use crate::base::{Buffer, Meter, Result};
+use crate::base::{Bits, Buffer, Meter, Result};
 use crate::model::StateId;
 use crate::refinement::game::{Challenge, Spec};
 
@@ -17,17 +17,17 @@ pub(crate) enum Reply {
 pub(crate) struct SilentClosure<'a> {
     meter: &'a Meter,
     found: Buffer<StateId>,
-    /// Per state, whether it is in `found`.
-    is_found: Buffer<bool>,
+    /// The same states.
+    is_found: Bits,
 }
 
 impl<'a> SilentClosure<'a> {
-    pub(crate) fn new(spec: &Spec, meter: &'a Meter) -> Result<Self> {
-        Ok(Self {
+    pub(crate) fn new(meter: &'a Meter) -> Self {
+        Self {
             meter,
             found: meter.buffer(),
-            is_found: meter.filled(spec.state_count(), false)?,
-        })
+            is_found: Bits::new(meter.account()),
+        }
     }
 
     /// The best reply of `q`.
@@ -71,7 +71,7 @@ impl<'a> SilentClosure<'a> {
 
     /// Whether each state that one or more `usable` choices lead to passes the `test`.
     #[inline]
-    pub(super) fn all(
+    pub(crate) fn all(
         &mut self,
         spec: &Spec,
         start: StateId,
@@ -79,7 +79,7 @@ impl<'a> SilentClosure<'a> {
         mut test: impl FnMut(StateId) -> Result<bool>,
     ) -> Result<bool> {
         while let Some(state) = self.found.pop() {
-            self.is_found[state.index()] = false;
+            self.is_found.remove(state.index());
         }
         let mut next = Some(start);
         let mut done = 0;
@@ -87,9 +87,8 @@ impl<'a> SilentClosure<'a> {
             for outcomes in spec.silent(state) {
                 self.meter.tick(1 + outcomes.len())?;
                 for &u in if usable(outcomes)? { outcomes } else { &[] } {
-                    if !self.is_found[u.index()] {
+                    if self.is_found.insert(u.index())? {
                         self.found.push(u)?;
-                        self.is_found[u.index()] = true;
                         if !test(u)? {
                             return Ok(false);
                         }

@@ -97,10 +97,8 @@ impl Effort {
         work: impl FnOnce() -> Result<T>,
     ) -> Result<Option<T>> {
         let before = meter.work();
-        let result = meter.at_most(
-            until.saturating_sub(before).saturating_add(self.unfinished),
-            work,
-        )?;
+        let allowed = until.saturating_sub(before).saturating_add(self.unfinished);
+        let result = meter.at_most(allowed, work)?;
         let steps = meter.work() - before;
         self.spent += steps;
         self.unfinished = result.as_ref().map_or(self.unfinished + steps, |_| 0);
@@ -120,8 +118,8 @@ impl InStep<'_> {
             self.preparing += meter.work() - before;
             self.refuting.spent = PROVING_HEAD_START * self.preparing;
         } else if let Some(space) = &self.spaces[leader] {
-            let levels = (leader, &*space.encoding.levels);
-            self.prover = Some(Prover::new(&self.task, levels, &[])?);
+            let levels = &space.encoding.levels.items;
+            self.prover = Some(Prover::new(&self.task, leader, levels, &[])?);
             if leader == 1 && self.task.alignment.is_close() {
                 self.explorations[0] =
                     Exploration::like(self.task.question.source(), &self.explorations[1], meter)?;
@@ -134,10 +132,7 @@ impl InStep<'_> {
     fn is_refuters_turn(&self, prover: &Prover) -> bool {
         let is_idle = |refuter: &Refuter| refuter.is_spent() && refuter.has_all_states();
         // The engines that list the specification tell more of a failure.
-        let head_start = match self.task.question.is_spec_listed() {
-            true => LISTED_HEAD_START,
-            false => 0,
-        };
+        let head_start = LISTED_HEAD_START * u64::from(self.task.question.is_spec_listed());
         (prover.has_lead() || !self.refuter.as_ref().is_some_and(is_idle))
             && (self.deadline.is_some() || self.refuting.spent + head_start <= self.proving.spent)
     }
@@ -147,10 +142,7 @@ impl InStep<'_> {
         let (meter, before) = (self.task.meter, self.task.meter.work());
         if let Some((refuter, prover)) = self.refuter.as_mut().zip(self.prover.as_mut()) {
             let step = || match prover.has_lead() {
-                true => {
-                    refuter.follow(prover.take_leads()?);
-                    Ok(None)
-                }
+                true => refuter.follow(prover).map(|()| None),
                 false => refuter.step(&self.task),
             };
             let pairs = self.refuting.spend(until, meter, step)?.flatten();

@@ -1,6 +1,8 @@
 //! The states of the defender that each node of a witness is related to: a greatest fixpoint with
 //! one set per node.
 
+use std::iter::once;
+
 use super::player::Player;
 use super::prover::Task;
 use super::trial::Trial;
@@ -134,11 +136,8 @@ impl<'m, 'a> Matches<'m, 'a> {
         let forest = &mut self.defender.space.forest;
         let is_progress = self.task.question.settings().is_progress();
         let any = forest.union_of(targets.iter().copied())?;
-        let needed = if condition.asks_of_one_answer(Side::Forth) {
-            &*targets
-        } else {
-            &[]
-        };
+        let is_joint = condition.asks_of_one_answer(Side::Forth);
+        let needed = if is_joint { &*targets } else { &[] };
         let stands = match key.is_silent {
             true => forest.intersection_of(needed.iter().copied().chain([&kept, &any]))?,
             false => forest.empty()?,
@@ -188,8 +187,8 @@ impl<'m, 'a> Matches<'m, 'a> {
                 for choice in witness.choices(node) {
                     forest.meter.tick(4 * witness.outcomes(choice).len())?;
                     let onward = witness.outcomes(choice).map(|next| &divergent[next]);
-                    let staying = forest
-                        .intersection_of([&self.standing[choice]].into_iter().chain(onward))?;
+                    let staying =
+                        forest.intersection_of(once(&self.standing[choice]).chain(onward))?;
                     kept = match is_fair {
                         true => forest.intersection(&kept, &staying)?,
                         false => forest.union(&kept, &staying)?,

@@ -20,8 +20,7 @@ pub(super) struct Stage {
 
 impl Matches<'_, '_> {
     pub(super) fn play(&mut self) -> Result<(Buffer<Stage>, Ending)> {
-        let meter = self.task.meter;
-        let trial = self.trial;
+        let (meter, trial) = (self.task.meter, self.trial);
         let is_forth = self.task.condition.has(Side::Forth);
         let (mut stages, mut visited) = (meter.buffer(), Bits::new(meter.account()));
         let initial = self.defender.space.initial.clone();
@@ -45,8 +44,8 @@ impl Matches<'_, '_> {
                     let following = defender.alike(&outcomes, trial.observations.get(next))?;
                     if outcomes.is_empty() || following.is_empty() && is_forth {
                         stages.push(stage(node, states, Some(choice)))?;
-                        stages
-                            .extend((!outcomes.is_empty()).then(|| stage(next, outcomes, None)))?;
+                        let shown = (!outcomes.is_empty()).then(|| stage(next, outcomes, None));
+                        stages.extend(shown)?;
                         return Ok((stages, Ending::Unfollowed));
                     }
                     let related =
@@ -74,8 +73,8 @@ impl Matches<'_, '_> {
         let first = choices.clone().next();
         let first =
             first.ok_or_else(|| Error::internal("a node without a choice has lost a state"))?;
-        if trial.trap.as_ref().is_some_and(|trap| trap.0 == node) || trial.choices[first].is_none()
-        {
+        let is_trap = trial.trap.as_ref().is_some_and(|trap| trap.0 == node);
+        if is_trap || trial.choices[first].is_none() {
             return Ok((first, Ending::Stays));
         }
         // As if nothing were wrong with the node itself.
@@ -126,10 +125,11 @@ impl Matches<'_, '_> {
             let possible = outcomes.iter().chain([states]);
             let mut states = space.forest.intersection_of(possible)?;
             let values = trial.states.values(trial.nodes[stage.node]);
-            for (variable, &level) in challenger.space.encoding.levels.iter().enumerate() {
+            for (variable, &level) in challenger.space.encoding.levels.items.iter().enumerate() {
                 if let Some(other) = self.task.alignment.variables.counterpart(side, variable) {
-                    let (other, value) = (space.encoding.levels[other], values[level as usize - 1]);
-                    let is_equal = space.forest.relations.among(other, [value])?;
+                    let other = space.encoding.levels.items[other];
+                    let is_equal =
+                        (space.forest.relations).among(other, [values[level as usize - 1]])?;
                     let closer = space.forest.select(&states, is_equal)?;
                     states = if closer.is_empty() { states } else { closer };
                 }

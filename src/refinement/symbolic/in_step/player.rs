@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::base::{Buffer, Result};
 use crate::diagram::{Backward, Family, Menu, Relation, Set, Term};
+use crate::model::Names;
 use crate::question::{Deadlock, Settings};
 use crate::space::symbolic::{ActionKey, Actions, Space};
 
@@ -15,23 +16,19 @@ pub(super) struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub(super) fn both(mut spaces: [Box<Space<'a>>; 2], settings: &Settings) -> Result<[Self; 2]> {
-        let mut idling = [None; 2];
-        for side in (0..2).filter(|_| settings.deadlock == Deadlock::Loop) {
-            idling[side] = spaces[side].idling()?;
-        }
-        let sides = [0, 1].map(|side| (&spaces[side].encoding, idling[side]));
-        let [of_system, of_spec] = Actions::of_sides(sides, settings)?;
-        let player = |mut space: Box<Space<'a>>, actions| {
-            let observed = space.observed(&settings.propositions)?;
-            Result::<_>::Ok(Self {
+    pub(super) fn both(spaces: [Box<Space<'a>>; 2], settings: &Settings) -> Result<[Self; 2]> {
+        let [system, spec] = spaces;
+        let mut classes = Names::new(system.forest.meter.account())?;
+        let mut player = |mut space: Box<Space<'a>>| -> Result<_> {
+            let idling = (settings.deadlock == Deadlock::Loop).then(|| space.idling());
+            let idling = idling.transpose()?.flatten();
+            Ok(Self {
+                actions: Actions::new(&space.encoding, idling, &mut classes, settings)?,
+                observed: space.observed(&settings.propositions)?,
                 space,
-                actions,
-                observed,
             })
         };
-        let [system, spec] = spaces;
-        Ok([player(system, of_system)?, player(spec, of_spec)?])
+        Ok([player(system)?, player(spec)?])
     }
 
     /// The truth of each observed proposition in a state.

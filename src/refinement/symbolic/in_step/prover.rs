@@ -1,13 +1,12 @@
 //! Guessing a relation, shrinking it until it keeps the rule, and guessing again.
 
 use super::rule;
-use crate::base::{Buffer, Lists, Meter, Result};
+use crate::base::{Buffer, Meter, Result};
 use crate::diagram::{Chain, Relation, Set};
 use crate::language::system::Alignment;
 use crate::question::evidence::DiagramProof;
 use crate::question::{Preserve, Question};
 use crate::refinement::game::Condition;
-use crate::refinement::symbolic::proof::export;
 use crate::space::symbolic::{Guess, Links, PairSpace};
 
 /// What the prover and the refuter are asked.
@@ -46,7 +45,8 @@ pub(super) struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub(super) fn new(
         task: &Task<'a>,
-        (side, levels): (usize, &[u32]),
+        side: usize,
+        levels: &[u32],
         values: &[(u32, i32)],
     ) -> Result<Self> {
         let (alignment, meter) = (&task.alignment, task.meter);
@@ -110,17 +110,16 @@ impl<'a> Prover<'a> {
         let start = self.start(task)?;
         let reached = self.space.forest.reachable(&start, links)?;
         if (self.space.forest).learn_guesses(&reached, &mut self.guessed_values)? {
-            *self = Self::new(task, (self.leader.0, &self.leader.1), &self.guessed_values)?;
+            *self = Self::new(task, self.leader.0, &self.leader.1, &self.guessed_values)?;
             return Ok(());
         }
         let candidate = self.space.admissible(&reached)?;
-        let related = candidate.clone();
         self.shrinking = Some(Shrinking {
             links,
             start,
             reached,
+            related: candidate.clone(),
             candidate,
-            related,
         });
         Ok(())
     }
@@ -128,15 +127,20 @@ impl<'a> Prover<'a> {
     /// The pairs of initial states to begin with: those in which counterparts have equal values, as
     /// far as each initial state keeps a partner.
     fn start(&mut self, task: &Task) -> Result<Set> {
-        let (forest, sides) = (&mut self.space.forest, &self.space.sides);
+        let levels = self
+            .space
+            .sides
+            .each_ref()
+            .map(|side| &side.encoding.levels.items);
+        let forest = &mut self.space.forest;
         let mut start = forest.select(&self.space.initial, self.space.agree)?;
         if self.guess == Guess::All || forest.estimate([&start])? <= 1.0 {
             return Ok(start);
         }
         let (relations, mut equations) = (&mut forest.relations, task.meter.buffer());
-        for (variable, &level) in sides[0].levels.iter().enumerate() {
+        for (variable, &level) in levels[0].iter().enumerate() {
             if let Some(other) = task.alignment.variables.counterpart(0, variable) {
-                let [a, b] = [level, sides[1].levels[other]].map(|level| relations.variable(level));
+                let [a, b] = [level, levels[1][other]].map(|level| relations.variable(level));
                 equations.push(relations.terms.agreeing(&[a?], &[b?])?)?;
             }
         }
@@ -155,19 +159,18 @@ impl<'a> Prover<'a> {
     }
 
     /// Per side, a path to where a guess has failed, with a value per variable for each state.
-    pub(super) fn take_leads(&mut self) -> Result<[Lists<i32>; 2]> {
+    pub(super) fn take_leads(&mut self) -> Result<[Buffer<i32>; 2]> {
         let PairSpace { forest, sides, .. } = &mut self.space;
         let (guess, lost) = self.parting.as_ref().expect("it has a lead");
-        let pairs = forest.path(&guess.start, &guess.reached, lost, guess.links)?;
-        let lead = |levels: &[u32]| {
-            let mut lead = Lists::new(forest.meter.account())?;
-            for pair in (0..pairs.len()).map(|step| pairs.get(step)) {
-                (lead.items).extend(levels.iter().map(|&level| pair[level as usize - 1]))?;
-                lead.close()?;
-            }
-            Result::<_>::Ok(lead)
+        let pairs = forest.path([&guess.start, &guess.reached, lost], guess.links)?;
+        let lead = |side: usize| {
+            let levels = &sides[side].encoding.levels.items;
+            let values = pairs
+                .iter()
+                .flat_map(|pair| levels.iter().map(|&l| pair[l as usize - 1]));
+            forest.meter.collect(values)
         };
-        let leads = [lead(&sides[0].levels)?, lead(&sides[1].levels)?];
+        let leads = [lead(0)?, lead(1)?];
         self.parting = None;
         Ok(leads)
     }
@@ -179,10 +182,9 @@ impl<'a> Prover<'a> {
 
     /// The relation and, for safety, the pairs that its detours pass.
     pub(super) fn proof(&self) -> Result<DiagramProof> {
-        let PairSpace { forest, sides, .. } = &self.space;
         let proved = self.shrinking.as_ref().expect("it has proved the check");
         let sets = [proved.related.clone(), proved.candidate.clone()];
         let count = 1 + usize::from(self.space.settings.preserve == Some(Preserve::Safety));
-        export(&sets[..count], &sides.each_ref(), forest)
+        self.space.export(&sets[..count])
     }
 }

@@ -6,10 +6,10 @@
 
 use super::matches::Matches;
 use super::player::Player;
-use super::prover::Task;
+use super::prover::{Prover, Task};
 use super::sample::sample;
 use super::trial::{Challenger, Trial};
-use crate::base::{Error, Lists, Result};
+use crate::base::{Buffer, Error, Result};
 use crate::diagram::Set;
 use crate::question::Deadlock;
 use crate::question::evidence::Side;
@@ -40,7 +40,7 @@ enum Attempt {
 /// What is left to try with one side as the challenger.
 struct Plan {
     /// A path with a value per variable for each state. An empty one stands for an initial state.
-    lead: Lists<i32>,
+    lead: Buffer<i32>,
     /// From the last.
     attempts: Vec<Attempt>,
     /// The size of the next attempts. There is none once all that the lead reaches was tried.
@@ -59,29 +59,24 @@ pub(super) struct Refuter<'a> {
 
 /// The challenger and the defender.
 fn roles<'p, 'a>([system, spec]: &'p mut [Player<'a>; 2], side: usize) -> [&'p mut Player<'a>; 2] {
-    if side == 0 {
-        [system, spec]
-    } else {
-        [spec, system]
+    match side {
+        0 => [system, spec],
+        _ => [spec, system],
     }
 }
 
 impl<'a> Refuter<'a> {
     pub(super) fn new(task: &Task<'a>, spaces: [Box<Space<'a>>; 2]) -> Result<Self> {
         let settings = task.question.settings();
-        let plan = |_| {
-            Ok(Plan {
-                lead: Lists::new(task.meter.account())?,
-                attempts: vec![Attempt::Deadlock, Attempt::Trap, Attempt::Strange],
-                size: Some(FIRST_SIZE),
-            })
+        let plan = |_| Plan {
+            lead: task.meter.buffer(),
+            attempts: vec![Attempt::Deadlock, Attempt::Trap, Attempt::Strange],
+            size: Some(FIRST_SIZE),
         };
         // A defender must have all its states.
         let is_mutual = settings.equivalent && spaces[0].is_complete();
         Ok(Self {
-            plans: (0..=usize::from(is_mutual))
-                .map(plan)
-                .collect::<Result<_>>()?,
+            plans: (0..=usize::from(is_mutual)).map(plan).collect(),
             players: Player::both(spaces, settings)?,
             side: 0,
             found: None,
@@ -102,12 +97,13 @@ impl<'a> Refuter<'a> {
         spec.space
     }
 
-    /// Takes a lead per side.
-    pub(super) fn follow(&mut self, leads: [Lists<i32>; 2]) {
-        for (plan, lead) in self.plans.iter_mut().zip(leads) {
+    /// Takes the prover's lead for each side.
+    pub(super) fn follow(&mut self, prover: &mut Prover) -> Result<()> {
+        for (plan, lead) in self.plans.iter_mut().zip(prover.take_leads()?) {
             (plan.lead, plan.size) = (lead, Some(FIRST_SIZE));
             plan.attempts.push(Attempt::Around(0));
         }
+        Ok(())
     }
 
     /// Makes one attempt. If that refutes the check, it tells about how many pairs it has looked
@@ -115,9 +111,8 @@ impl<'a> Refuter<'a> {
     pub(super) fn step(&mut self, task: &Task<'a>) -> Result<Option<f64>> {
         let plan = &mut self.plans[self.side];
         if let Some(size) = plan.size.filter(|_| plan.attempts.is_empty()) {
-            let runs = [2 * size, 2 * size + 1].map(Attempt::Run);
-            plan.attempts
-                .extend([Attempt::Around(4 * size), runs[0], runs[1]]);
+            plan.attempts.push(Attempt::Around(4 * size));
+            (plan.attempts).extend([2 * size, 2 * size + 1].map(Attempt::Run));
             plan.size = (size < LARGEST_SIZE).then_some(2 * size);
         }
         if let Some(&attempt) = plan.attempts.last() {
@@ -138,7 +133,12 @@ impl<'a> Refuter<'a> {
         let loops = task.question.settings().deadlock == Deadlock::Loop;
         let (mut challenger, mut is_whole) = (Challenger::new(player, loops)?, false);
         match attempt {
-            Attempt::Strange => challenger.aim_at_strange_observation(defender)?,
+            Attempt::Strange => {
+                let all = challenger.player.space.reachable.clone();
+                challenger.aim_by_observation(all, defender, |_, _, [part, alike]| {
+                    Ok(alike.is_empty().then_some(part))
+                })?;
+            }
             Attempt::Trap => challenger.aim_at_trap(defender, task)?,
             Attempt::Deadlock => {
                 let deadlocks = challenger.player.space.deadlocks()?;
@@ -200,14 +200,6 @@ impl Challenger<'_, '_> {
         Ok(None)
     }
 
-    fn aim_at_strange_observation(&mut self, defender: &mut Player) -> Result<()> {
-        let all = self.player.space.reachable.clone();
-        self.aim_by_observation(all, defender, |_, _, [part, alike]| {
-            Ok(alike.is_empty().then_some(part))
-        })
-        .map(drop)
-    }
-
     fn aim_at_trap(&mut self, defender: &mut Player, task: &Task) -> Result<()> {
         let settings = task.question.settings();
         let known = self.player.space.expanded().clone();
@@ -218,15 +210,15 @@ impl Challenger<'_, '_> {
         for &key in keys.iter() {
             let is_closed = settings.fair && key.is_silent;
             let suspects = self.player.trapped(&known, key, is_closed)?;
-            let found =
-                self.aim_by_observation(suspects, defender, |player, defender, [part, alike]| {
-                    let trap = player.trapped(&part, key, is_closed)?;
-                    let is_found =
-                        !trap.is_empty() && defender.answering_for_ever(&alike, key)?.is_empty();
-                    Ok(is_found.then_some(trap))
-                })?;
-            if let Some((node, trap)) = found {
-                return self.add_trap(node, trap, key, is_closed);
+            let find = |player: &mut Player, defender: &mut Player, [part, alike]: [Set; 2]| {
+                let trap = player.trapped(&part, key, is_closed)?;
+                let is_found =
+                    !trap.is_empty() && defender.answering_for_ever(&alike, key)?.is_empty();
+                Ok(is_found.then_some(trap))
+            };
+            if let Some((node, trap)) = self.aim_by_observation(suspects, defender, find)? {
+                self.trial.is_complete[node] = is_closed;
+                return self.add_trap(node, trap, key);
             } else if !self.trial.nodes.is_empty() {
                 // The path was cut off, and a witness has room for only one.
                 break;

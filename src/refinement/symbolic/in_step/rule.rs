@@ -46,13 +46,13 @@ pub(super) fn lost(
     space: &mut PairSpace,
 ) -> Result<Set> {
     let (settings, forest) = (space.settings, &mut space.forest);
-    let (own, other) = (&space.actions[challenger], &space.actions[1 - challenger]);
+    let [own, other] = [challenger, 1 - challenger].map(|side| &space.sides[side].actions);
     let mut rule = Rule {
         settings,
         condition,
         related,
         candidate,
-        observed: &space.observed[1 - challenger],
+        observed: &space.sides[1 - challenger].observed,
         silent: forest.menu(other.preparing(), candidate)?,
         next_answer: 0,
         standing: forest.meter.buffer(),
@@ -83,15 +83,8 @@ pub(super) fn lost(
 
 impl Rule<'_, '_> {
     /// The pairs with an outcome that is related to no outcome of any answer.
-    fn without_forth(
-        &mut self,
-        Class {
-            challenges,
-            answers,
-            ..
-        }: &Class,
-    ) -> Result<Set> {
-        let forest = &mut *self.forest;
+    fn without_forth(&mut self, class: &Class) -> Result<Set> {
+        let (forest, challenges, answers) = (&mut *self.forest, &class.challenges, &class.answers);
         let mixed = forest.image(self.related, challenges.all)?;
         let answered = forest.some_successor(&mixed, answers.all, self.related)?;
         let mut open = forest.difference(&mixed, &answered)?;
@@ -114,8 +107,8 @@ impl Rule<'_, '_> {
     /// Adds the pairs with a choice for which no one answer meets the condition, and for which
     /// under progress the defender neither prepares nor stands.
     fn add_unanswered(&mut self, class: &Class, lost: &mut Buffer<Set>) -> Result<()> {
-        let (forest, related, certain) =
-            (&mut *self.forest, self.related, class.challenges.certain);
+        let (related, certain) = (self.related, class.challenges.certain);
+        let forest = &mut *self.forest;
         let mixed = forest.image(related, certain)?;
         let answered = forest.some_successor(&mixed, class.answers.certain, related)?;
         let open = forest.difference(&mixed, &answered)?;
@@ -235,8 +228,8 @@ impl Rule<'_, '_> {
     /// only stand.
     fn divergent(&mut self) -> Result<Set> {
         let (forest, standing) = (&mut *self.forest, self.standing.iter());
-        let any =
-            (forest.relations).union(&mut forest.meter.collect(standing.clone().map(|s| s.0))?)?;
+        let mut choices = forest.meter.collect(standing.clone().map(|s| s.0))?;
+        let any = forest.relations.union(&mut choices)?;
         if self.settings.fair {
             let ranked = forest.backward(Backward::Attractor, self.related, &self.moving, any)?;
             return forest.difference(self.related, &ranked);

@@ -14,8 +14,6 @@ use crate::question::evidence::{
 };
 use crate::refinement::engine::Found;
 use crate::refinement::symbolic::counterexample::Named;
-
-use crate::space::explicit::project;
 use crate::space::symbolic::States;
 
 /// `side` is the challenger's. If that is the specification, the nodes are reversed.
@@ -66,10 +64,9 @@ pub(super) fn sample<'a>(
             *number -= own.start;
             *number += spec.graph().choice_range(played[step]).start;
         }
-        let mover = number.map(|number| Mover {
-            factor: 0,
-            choice: ChoiceId(number),
-        });
+        let mover = number
+            .map(ChoiceId)
+            .map(|choice| Mover { factor: 0, choice });
         found.movers.push(mover.as_slice())?;
         if let Some(child) = child {
             (found.strategy).push_part(Side::Forth, Answer::Any, &[child])?;
@@ -79,10 +76,9 @@ pub(super) fn sample<'a>(
     }
     found.strategy.roots.extend(child)?;
 
-    let (space, states, mut members) = (&mut *challenger.space, &trial.states, meter.buffer());
-    for &state in trial.nodes.iter() {
-        members.push(space.forest.singleton(states.values(state))?)?;
-    }
+    let (space, states) = (&mut *challenger.space, &trial.states);
+    let only = |&state| space.forest.singleton(states.values(state));
+    let mut members = meter.try_collect(trial.nodes.iter().map(only))?;
     if let Some((node, trap)) = trial.trap {
         members[node] = trap;
     }
@@ -105,10 +101,7 @@ pub(super) fn sample<'a>(
     if is_reversed {
         return Ok(Evidence::Counterexample(found.mirrored(meter)?).into());
     }
-    let mut evidence = Evidence::Counterexample(found);
-    let named = Named { states, space };
-    let parts = Some(project(question, &mut evidence, &named, meter)?);
-    Ok(Found::new(evidence, parts))
+    Named { states, space }.project(found, question)
 }
 
 /// The states of a path with their choices, and all others that were met.
@@ -121,8 +114,7 @@ fn model(
 ) -> Result<Model> {
     let mut builder = Builder::within(signature.kind(), task.meter)?;
     (signature.alphabet()).try_for_each(|name| builder.action(name).map(drop))?;
-    let mut expanded = task.meter.copy(path)?;
-    expanded.make_set();
+    let expanded = task.meter.set(path.iter().copied())?;
     (expanded.iter()).try_for_each(|&state| states.choices(state, &mut player.space).map(drop))?;
     builder.add_states(states.len())?;
     builder.add_initial_state(path[0])?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::player::Player;
-use crate::base::{Buffer, Lists, NONE, Result, hash_of};
+use crate::base::{Buffer, Lists, Map, Result, hash_of};
 use crate::diagram::Set;
 use crate::model::StateId;
 use crate::question::evidence::Witness;
@@ -83,22 +83,13 @@ impl<'c, 'a> Challenger<'c, 'a> {
         (is_known.then(|| self.trial.states.choices(state, &mut self.player.space))).transpose()
     }
 
-    /// Adds a choice of a node's state. `node_of` has the nodes to use again, per state, if any are.
-    fn add_choice(
-        &mut self,
-        node: usize,
-        choice: u32,
-        mut node_of: Option<&mut Buffer<u32>>,
-    ) -> Result<()> {
-        let mut outcomes = self.player.space.forest.meter.buffer();
-        for position in 0..self.trial.states.successors(choice).len() {
-            let (state, mut none) = (self.trial.states.successors(choice)[position], NONE);
-            let known =
-                (node_of.as_mut()).map_or(Ok(&mut none), |all| all.cover(state.index(), NONE))?;
-            if *known == NONE {
-                *known = self.add_node(state)?;
-            }
-            outcomes.push(*known)?;
+    /// Adds a choice of a node's state. Its outcomes get new nodes, unless they have been `met`.
+    fn add_choice(&mut self, node: usize, choice: u32, met: &mut Map<StateId, u32>) -> Result<()> {
+        let meter = self.player.space.forest.meter;
+        let mut outcomes = meter.buffer();
+        for &state in meter.copy(self.trial.states.successors(choice))?.iter() {
+            let next = met.get(state).map_or_else(|| self.add_node(state), Ok)?;
+            outcomes.push(met.insert(state, next, meter)?)?;
         }
         let action = self.trial.states.action(choice);
         self.push(node, Some(choice), action, &outcomes)
@@ -106,9 +97,8 @@ impl<'c, 'a> Challenger<'c, 'a> {
 
     /// Adds a choice with a new node for each outcome, and gives that of one.
     fn add_step(&mut self, node: usize, (choice, outcome): (u32, usize)) -> Result<usize> {
-        let first = self.trial.nodes.len();
-        self.add_choice(node, choice, None)
-            .map(|()| first + outcome)
+        let (first, mut none) = (self.trial.nodes.len(), Map::new(self.trial.nodes.account()));
+        (self.add_choice(node, choice, &mut none)).map(|()| first + outcome)
     }
 
     /// Adds a path from an initial state, as far as it is one. Gives its last node.
@@ -126,12 +116,12 @@ impl<'c, 'a> Challenger<'c, 'a> {
     }
 
     /// Adds the path of a lead, or else an initial state. Gives the last node.
-    pub(super) fn add_lead(&mut self, lead: &Lists<i32>) -> Result<usize> {
+    pub(super) fn add_lead(&mut self, lead: &[i32]) -> Result<usize> {
         let space = &*self.player.space;
-        let (meter, levels) = (space.forest.meter, &space.encoding.levels);
+        let (meter, levels) = (space.forest.meter, &space.encoding.levels.items);
         let (mut path, mut values) = (meter.buffer(), meter.zeroed(levels.len())?);
-        for step in 0..lead.len() {
-            for (&level, &value) in levels.iter().zip(lead.get(step)) {
+        for step in lead.chunks(levels.len()) {
+            for (&level, &value) in levels.iter().zip(step) {
                 values[level as usize - 1] = value;
             }
             // In a pair, the other side may have moved alone.
@@ -147,16 +137,11 @@ impl<'c, 'a> Challenger<'c, 'a> {
     /// Adds a path into a set, and gives its last node, if there is one that is not too long.
     pub(super) fn add_path_into(&mut self, goal: &Set) -> Result<Option<usize>> {
         let (meter, space) = (self.player.space.forest.meter, &mut *self.player.space);
-        let values =
-            (space.forest).path(&space.initial, &space.reachable, goal, space.transitions)?;
-        let mut path = meter.buffer();
-        for step in 0..values.len() {
-            path.push(self.trial.states.number(values.get(step), meter)?)?;
-        }
-        let end = (!path.is_empty()).then(|| self.add_path(&path));
-        Ok(end
-            .transpose()?
-            .filter(|&end| self.lies_in(self.trial.nodes[end], goal)))
+        let sets = [&space.initial, &space.reachable, goal];
+        let path = space.forest.path(sets, space.transitions)?;
+        let path = meter.try_collect(path.iter().map(|s| self.trial.states.number(s, meter)))?;
+        let end = ((!path.is_empty()).then(|| self.add_path(&path))).transpose()?;
+        Ok(end.filter(|&end| self.lies_in(self.trial.nodes[end], goal)))
     }
 
     /// Adds steps that change the state, picked by a hash, and gives the last node.
@@ -180,11 +165,11 @@ impl<'c, 'a> Challenger<'c, 'a> {
     /// Adds all choices of a node, and breadth first of those that it leads to, until there are so
     /// many more nodes. Tells whether no choice is left.
     pub(super) fn add_around(&mut self, start: usize, size: usize) -> Result<bool> {
-        let first = self.trial.nodes.len();
-        let mut node_of = self.player.space.forest.meter.buffer();
+        let (meter, first) = (self.player.space.forest.meter, self.trial.nodes.len());
+        let mut met = Map::new(meter.account());
         // A lone node's loops would make a cycle, which costs far more than a step.
         if size > 0 {
-            *node_of.cover(self.trial.nodes[start].index(), NONE)? = start as u32;
+            met.insert(self.trial.nodes[start], start as u32, meter)?;
         }
         for node in [start].into_iter().chain(first..) {
             let count = self.trial.nodes.len();
@@ -198,19 +183,13 @@ impl<'c, 'a> Challenger<'c, 'a> {
                 self.push(node, None, 0, &[node as u32])?;
             }
             self.trial.is_complete[node] = true;
-            choices.try_for_each(|choice| self.add_choice(node, choice, Some(&mut node_of)))?;
+            choices.try_for_each(|choice| self.add_choice(node, choice, &mut met))?;
         }
         Ok(true)
     }
 
     /// Lets a node stand for a set of states that are [trapped](Player::trapped), as a loop.
-    pub(super) fn add_trap(
-        &mut self,
-        node: usize,
-        trap: Set,
-        key: ActionKey,
-        is_closed: bool,
-    ) -> Result<()> {
+    pub(super) fn add_trap(&mut self, node: usize, trap: Set, key: ActionKey) -> Result<()> {
         let mut choices = self.choices_of(node)?.unwrap_or_default();
         let (keys, states) = (&self.player.actions.keys, &self.trial.states);
         let is_inside = |&next: &StateId| self.lies_in(next, &trap);
@@ -219,7 +198,7 @@ impl<'c, 'a> Challenger<'c, 'a> {
                 && states.successors(choice).iter().all(is_inside)
         });
         let action = keys.iter().take_while(|&&other| other != key).count() as u32;
-        (self.trial.trap, self.trial.is_complete[node]) = (Some((node, trap)), is_closed);
+        self.trial.trap = Some((node, trap));
         self.push(node, choice, action, &[node as u32])
     }
 }
