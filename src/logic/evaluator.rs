@@ -134,10 +134,8 @@ impl<'a, S: StateSpace> Evaluator<'a, S> {
             _ => None,
         });
         let known = names.clone().filter_map(|name| self.space.action(name));
-        let mut actions = self.space.meter().collect(known)?;
-        actions.make_set();
         Ok(Ways {
-            actions: (!any).then_some(actions),
+            actions: (!any).then_some(self.space.meter().set(known)?),
             stay,
             idle: self.reading.loops && (any || names.any(str::is_empty)),
         })

@@ -6,7 +6,7 @@
 use super::ltl::Operator::{self, And, Delay, DualDelay, Or, Release, Until};
 use super::ltl::{Automaton, Class, Node, Path, UNBOUNDED, Values};
 use super::solve::{Aim, Objective, Solution};
-use super::space::{Arena, Paired, Party, StateSpace};
+use super::space::{Arena, Paired, Party, Search, StateSpace};
 use super::{TermId, Terms};
 use crate::base::Result;
 use crate::model::graph::Coalition;
@@ -98,8 +98,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
             Delay(steps) | DualDelay(steps) => {
                 let mut states = right.clone();
                 for _ in 0..steps {
-                    let earlier =
-                        with_left(&space.predecessors(by, &space.everything()?, &states)?)?;
+                    let before = space.predecessors(by, &space.everything()?, &states)?;
+                    let earlier = with_left(&before)?;
                     if earlier == states {
                         break;
                     }
@@ -108,13 +108,14 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
                 Ok(states)
             }
             Until(UNBOUNDED) => Ok(self.until(false, [left, right], false)?.won),
-            Until(steps) => space.attractor_within(steps, by, left, right),
+            Until(steps) => space.attractor_within(steps, &Search::new(by.clone(), left, right)),
             Release(steps) => {
                 let (hold, goal) = (&space.complement(left)?, &space.complement(right)?);
                 if steps == UNBOUNDED {
                     return Ok(self.until(false, [hold, goal], true)?.won);
                 }
-                space.complement(&space.attractor_within(steps, &by.opponent(), hold, goal)?)
+                let refutation = Search::new(by.opponent(), hold, goal);
+                space.complement(&space.attractor_within(steps, &refutation)?)
             }
         }
     }
@@ -127,8 +128,8 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
     ) -> Result<Solved<impl Paired<S::Set> + use<'a, S>>> {
         let (terms, meter) = (self.terms, self.space.meter());
         let atoms = terms.atoms(path, meter)?;
-        let mut atoms =
-            meter.collect(atoms.iter().map(|&atom| (atom.0, self.atom(atom).clone())))?;
+        let with_states = |&atom: &TermId| (atom.0, self.atom(atom).clone());
+        let mut atoms = meter.collect(atoms.iter().map(with_states))?;
         let mut automaton = match terms.paths.get(path) {
             Node::Given(index, negated) => {
                 (atoms.iter_mut().zip(0..)).for_each(|(atom, proposition)| atom.0 = proposition);
@@ -137,18 +138,14 @@ impl<'a, S: StateSpace> PathSolver<'a, S> {
             _ => Automaton::of_formula(&terms.paths, path, meter)?,
         };
         let product = self.space.product(&mut automaton, &atoms, from)?;
-        let rivals = self
-            .party
-            .rivals
-            .as_ref()
-            .map(|set| product.arena.lift(set));
+        let lift = |states| product.arena.lift(states);
         let objective = Objective {
             hold: &product.open,
             goal: &product.accepted,
             conditions: &automaton.conditions,
             acceptance: automaton.acceptance,
             colours: &product.colours,
-            rivals: rivals.transpose()?,
+            rivals: self.party.rivals.as_ref().map(lift).transpose()?,
         };
         let solution = objective.solve(&product.arena, self.aim)?;
         Ok((product.arena, solution))

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::ltl::UNBOUNDED;
-use super::space::{Arena, Party, StateSpace, Ways};
+use super::space::{Arena, Party, Search, StateSpace, Ways};
 use crate::base::{Count, Lists, Meter, Result};
 use crate::diagram::{Backward, Requirement, Set};
 use crate::model::graph::Coalition;
@@ -46,8 +46,8 @@ impl<'a> SymbolicSpace<'a> {
     }
 
     /// Against rivals there is no saturation, so each step looks only at the states before the last found.
-    fn attract_by_turns(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
-        let everything = self.everything()?;
+    fn attract_by_turns(&self, steps: u32, search: &Search<Set>) -> Result<Set> {
+        let (Search { by, hold, goal }, everything) = (search, self.everything()?);
         let safe = by.safe.clone().filter(|safe| *safe != everything);
         let (mut won, mut fresh) = (goal.clone(), goal.clone());
         for _ in 0..steps {
@@ -69,10 +69,10 @@ impl<'a> SymbolicSpace<'a> {
         Ok(won)
     }
 
-    fn attract_by_steps(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
-        let mut won = goal.clone();
-        for _ in (0..steps).take_while(|_| !goal.is_empty()) {
-            let more = self.widened(by, hold, &won)?;
+    fn attract_by_steps(&self, steps: u32, search: &Search<Set>) -> Result<Set> {
+        let mut won = search.goal.clone();
+        for _ in (0..steps).take_while(|_| !search.goal.is_empty()) {
+            let more = self.widened(search, &won)?;
             if more == won {
                 break;
             }
@@ -165,11 +165,12 @@ impl Arena for SymbolicSpace<'_> {
         Ok(all)
     }
 
-    fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
+    fn attractor_within(&self, steps: u32, search: &Search<Set>) -> Result<Set> {
+        let Search { by, hold, goal } = search;
         let coalition = self.simplified(by.coalition);
         match &by.safe {
-            _ if by.rivals.is_some() => self.attract_by_turns(steps, by, hold, goal),
-            _ if steps != UNBOUNDED => self.attract_by_steps(steps, by, hold, goal),
+            _ if by.rivals.is_some() => self.attract_by_turns(steps, search),
+            _ if steps != UNBOUNDED => self.attract_by_steps(steps, search),
             None if coalition.picks_choice() => {
                 self.fixpoint(Backward::Attractor, coalition, hold, goal)
             }
@@ -184,7 +185,7 @@ impl Arena for SymbolicSpace<'_> {
             Some(safe) if coalition == Coalition::Both && self.union(hold, goal)? == *safe => {
                 self.fixpoint(Backward::SafeReach, Coalition::First, hold, goal)
             }
-            Some(_) => self.attract_by_steps(steps, by, hold, goal),
+            Some(_) => self.attract_by_steps(steps, search),
         }
     }
 
@@ -196,7 +197,7 @@ impl Arena for SymbolicSpace<'_> {
             return self.fixpoint(Backward::Invariant, coalition, hold, &goal);
         }
         let [open, lost] = self.opposed(hold, goal)?;
-        self.complement(&self.attractor(&Party::new(coalition.opponent(), None), &open, &lost)?)
+        self.complement(&self.fixpoint(Backward::Attractor, coalition.opponent(), &open, &lost)?)
     }
 
     fn lasting(&self, coalition: Coalition, within: &Set) -> Result<Set> {

@@ -190,8 +190,10 @@ impl<'a> Reader<'a> {
         if expression.list("accumulate")?.next().is_some() {
             return Ok(false);
         }
-        let is_condition = matches!(template(operator(operand)), Some((_, 2..=5)))
-            || matches!(operator(operand), "initial" | "deadlock");
+        let name = operator(operand);
+        let is_condition = "¬ ∧ ∨ ⇒ = ≠ < ≤ > ≥ initial deadlock"
+            .split(' ')
+            .any(|it| it == name);
         let mut value = || self.evaluate(operand, GLOBAL, Context::State, false);
         Ok(is_condition || value()?.value_type == Type::Bool)
     }
@@ -246,52 +248,43 @@ fn has_any(object: Json<'_>, key: &str) -> bool {
 }
 
 fn temporal(expression: Json, is_continuous: bool) -> Result<String> {
-    let (steps, has_time) = (
-        expression.get("step-bounds"),
-        has_any(expression, "time-bounds"),
-    );
-    let times = expression.get("time-bounds").filter(|_| has_time);
+    let steps = expression.get("step-bounds");
+    let times = (expression.get("time-bounds")).filter(|_| has_any(expression, "time-bounds"));
+    if has_any(expression, "reward-bounds") {
+        return Ok("unsupported(\"reward-bounds\")".into());
+    }
     // Whether an end belongs to an interval matters only at 0, where there may be many states.
-    let is_open = |times: Json| {
-        Ok::<_, Error>(
-            times.flag("lower-exclusive")?
-                || times.flag("upper-exclusive")? && times.get("lower").is_some(),
-        )
-    };
-    let bounds = match (steps, times) {
-        _ if has_any(expression, "reward-bounds") => {
-            return Ok("unsupported(\"reward-bounds\")".into());
-        }
-        (_, Some(times)) if !is_continuous || steps.is_some() || is_open(times)? => {
-            return Ok("unsupported(\"time-bounds\")".into());
-        }
-        (Some(steps), _) if is_continuous => format!("steps{}", interval(steps)?),
-        (Some(bounds), _) | (_, Some(bounds)) => interval(bounds)?,
-        (None, None) => String::new(),
-    };
+    if let Some(times) = times
+        && (!is_continuous
+            || steps.is_some()
+            || times.flag("lower-exclusive")?
+            || times.flag("upper-exclusive")? && times.get("lower").is_some())
+    {
+        return Ok("unsupported(\"time-bounds\")".into());
+    }
+    let mut bounds = steps.or(times).map_or(Ok(String::new()), interval)?;
+    if steps.is_some() && is_continuous {
+        bounds.insert_str(0, "steps");
+    }
     Ok(match operator(expression) {
         name @ ("F" | "G") => format!("{name}{bounds} {{exp:8}}"),
         name => format!("{{left:8}} {name}{bounds} {{right:8}}"),
     })
 }
 
-/// Only one of steps can be open below, or be open above and have two ends.
+/// An open end is shifted by one, which only an interval of steps needs.
 fn interval(bounds: Json) -> Result<String> {
-    let (is_above, is_below) = (
-        bounds.flag("lower-exclusive")?,
-        bounds.flag("upper-exclusive")?,
-    );
+    let is_above = bounds.flag("lower-exclusive")?;
+    let is_below = bounds.flag("upper-exclusive")?;
     let end = |name, shift| format!("({{{}.{name}:5}}{shift})", bounds.key());
     let lower = end("lower", if is_above { "+1" } else { "" });
+    let upper = end("upper", if is_below { "-1" } else { "" });
     Ok(match (bounds.get("lower"), bounds.get("upper")) {
         (None, None) => return Err(bounds.error("an interval needs a bound")),
         (None, _) if is_below => format!("<{}", end("upper", "")),
-        (None, _) => format!("<={}", end("upper", "")),
+        (None, _) => format!("<={upper}"),
         (_, None) => format!(">={lower}"),
-        _ => format!(
-            "[{lower},{}]",
-            end("upper", if is_below { "-1" } else { "" })
-        ),
+        _ => format!("[{lower},{upper}]"),
     })
 }
 

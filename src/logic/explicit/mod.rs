@@ -11,7 +11,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::ltl::UNBOUNDED;
-use super::space::{Arena, Distances, Pair, Party, Search, Ways};
+use super::space::{Arena, Distances, Pair, Search, Ways};
 use crate::base::{Bits, Buffer, Lists, Meter, NONE, Result};
 use crate::model::graph::{Backward, Coalition, Reverse};
 use crate::model::{Graph, StateId};
@@ -78,15 +78,10 @@ impl<'a, Of: AsRef<Graph>> Explicit<'a, Of> {
     }
 
     /// Tells `found` the round of each state.
-    fn rounds(
-        &self,
-        steps: u32,
-        by: &Party<Set>,
-        sets: [&Bits; 2],
-        found: impl FnMut(StateId, u32),
-    ) -> Result<Set> {
-        let (backward, limits) = (self.backward()?, [by.safe.as_deref(), by.rivals.as_deref()]);
-        (backward.attractor(by.coalition, sets, limits, steps, found)).map(Rc::new)
+    fn rounds(&self, steps: u32, of: &Search<Set>, found: impl FnMut(StateId, u32)) -> Result<Set> {
+        let (backward, sets) = (self.backward()?, [&*of.hold, &*of.goal]);
+        let limits = [of.by.safe.as_deref(), of.by.rivals.as_deref()];
+        (backward.attractor(of.by.coalition, sets, limits, steps, found)).map(Rc::new)
     }
 
     /// Combines two sets word by word, as far as the first `len` words.
@@ -173,11 +168,11 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
         Ok(all)
     }
 
-    fn attractor_within(&self, steps: u32, by: &Party<Set>, hold: &Set, goal: &Set) -> Result<Set> {
-        if self.is_empty(hold) || self.is_empty(goal) {
-            return Ok(goal.clone());
+    fn attractor_within(&self, steps: u32, search: &Search<Set>) -> Result<Set> {
+        if self.is_empty(&search.hold) || self.is_empty(&search.goal) {
+            return Ok(search.goal.clone());
         }
-        self.rounds(steps, by, [hold, goal], |_, _| {})
+        self.rounds(steps, search, |_, _| {})
     }
 
     fn almost_sure(&self, hold: &Set, goal: &Set) -> Result<Set> {
@@ -191,7 +186,7 @@ impl<Of: AsRef<Graph>> Arena for Explicit<'_, Of> {
     fn distances(&self, search: Search<Set>) -> Result<impl Distances<Set>> {
         let mut rounds = self.meter.filled(self.graph().state_count(), NONE)?;
         let found = |state: StateId, round| rounds[state.index()] = round;
-        self.rounds(UNBOUNDED, &search.by, [&search.hold, &search.goal], found)?;
+        self.rounds(UNBOUNDED, &search, found)?;
         Ok(Rounds(rounds))
     }
 }

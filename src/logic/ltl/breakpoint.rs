@@ -104,8 +104,7 @@ impl<'a> Breakpoints<'a> {
             }
             any = self.join(true, any, all)?;
         }
-        (self.of_obligations).insert((obligation, letter.0), any, self.meter)?;
-        Ok(any)
+        (self.of_obligations).insert((obligation, letter.0), any, self.meter)
     }
 
     /// By the expansion laws, operands first.
@@ -122,11 +121,9 @@ impl<'a> Breakpoints<'a> {
                 }
                 Node::Given(..) => unreachable!("a given automaton is a whole path formula"),
                 Node::Binary(operator, operands @ [a, b]) => {
-                    let b = if let Delay(_) | DualDelay(_) = operator {
-                        a
-                    } else {
-                        b
-                    };
+                    // A delay leaves its second operand for later.
+                    let is_delay = matches!(operator, Delay(_) | DualDelay(_));
+                    let b = if is_delay { a } else { b };
                     let (Some(a), Some(b)) = (known(a), known(b)) else {
                         stack.extend([formula, a, b])?;
                         continue;
@@ -139,13 +136,8 @@ impl<'a> Breakpoints<'a> {
         Ok(self.of_formulas.get((root, letter.0)).unwrap_or(FALSE))
     }
 
-    /// What a letter leaves of a formula, if it leaves `a` and `b` of the operands.
-    fn expand(
-        &mut self,
-        operator: Operator,
-        operands: [Path; 2],
-        [a, b]: State,
-    ) -> Result<Obligation> {
+    /// What a letter leaves of an operator `of` two formulas, if it leaves `a` and `b` of those.
+    fn expand(&mut self, operator: Operator, of: [Path; 2], [a, b]: State) -> Result<Obligation> {
         let shortened = match operator {
             And | Or => return self.join(operator == Or, a, b),
             Until(UNBOUNDED) | Release(UNBOUNDED) => operator,
@@ -154,7 +146,7 @@ impl<'a> Breakpoints<'a> {
             Until(steps) => Until(steps - 1),
             Release(steps) => Release(steps - 1),
         };
-        let later = self.paths.apply(shortened, operands, self.meter)?;
+        let later = self.paths.apply(shortened, of, self.meter)?;
         let later = self.just(later)?;
         let waits = self.join(matches!(operator, DualDelay(_) | Release(_)), a, later)?;
         match operator {
@@ -187,10 +179,8 @@ impl<'a> Breakpoints<'a> {
             all.extend(a.iter().chain(b).copied())?;
         } else {
             for (&left, &right) in a.iter().flat_map(|l| b.iter().map(move |r| (l, r))) {
-                let mut both = meter.copy(self.conjunctions.get(left))?;
-                both.extend_from_slice(self.conjunctions.get(right))?;
-                both.make_set();
-                meter.tick(both.len())?;
+                let [left, right] = [left, right].map(|it| self.conjunctions.get(it));
+                let mut both = meter.set(left.iter().chain(right).copied())?;
                 if both.iter().any(|&path| is_bounded(paths, path)) {
                     both = irredundant(both, |one, other| implies(paths, other, one), meter)?;
                 }
@@ -198,8 +188,7 @@ impl<'a> Breakpoints<'a> {
             }
         }
         let stronger = |one, other| {
-            let one = self.conjunctions.get(one);
-            let other = self.conjunctions.get(other);
+            let [one, other] = [one, other].map(|it| self.conjunctions.get(it));
             (other.iter()).all(|&weak| match is_bounded(paths, weak) {
                 false => one.binary_search(&weak).is_ok(),
                 true => one.iter().any(|&strong| implies(paths, strong, weak)),
@@ -230,13 +219,11 @@ fn irredundant<T: Copy + Ord>(
 /// Whether the formulas differ in their bounds at most, and the first is no weaker. Without this,
 /// the deadlines that are running would multiply the states.
 fn implies(paths: &Paths, one: Path, other: Path) -> bool {
-    let (Node::Binary(one, own), Node::Binary(other, others)) = (paths.get(one), paths.get(other))
-    else {
-        return false;
-    };
-    match (one, other) {
-        (Release(more), Release(fewer)) | (Until(fewer), Until(more)) => {
-            own == others && fewer <= more && more != UNBOUNDED
+    use Node::Binary;
+    match (paths.get(one), paths.get(other)) {
+        (Binary(Release(more), a), Binary(Release(fewer), b))
+        | (Binary(Until(fewer), a), Binary(Until(more), b)) => {
+            a == b && fewer <= more && more != UNBOUNDED
         }
         _ => false,
     }

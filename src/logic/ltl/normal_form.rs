@@ -35,14 +35,9 @@ pub(super) fn normalize(paths: &mut Paths, formula: Path, meter: &Meter) -> Resu
     Ok(all.negated_if(negated))
 }
 
-fn parts_with(
-    operator: Operator,
-    paths: &Paths,
-    roots: &[Path],
-    meter: &Meter,
-) -> Result<Buffer<Path>> {
+fn parts_with(top: Operator, paths: &Paths, roots: &[Path], meter: &Meter) -> Result<Buffer<Path>> {
     let mut found = paths.parts(roots, meter)?;
-    found.retain(|&path| matches!(paths.get(path), Node::Binary(its, _) if its == operator));
+    found.retain(|&path| matches!(paths.get(path), Node::Binary(operator, _) if operator == top));
     Ok(found)
 }
 
@@ -60,27 +55,21 @@ fn subsets(items: &[Path], meter: &Meter) -> Result<impl Iterator<Item = Result<
 
 /// The disjuncts for one M, of the formula with these `parts`.
 fn case(paths: &mut Paths, parts: &[Path], recurring: &[Path], meter: &Meter) -> Result<Path> {
-    let pi_1 = rewrite(UNTIL, paths, parts, meter, |paths, until, [hold, goal]| {
-        if !recurring.contains(&until) {
-            return Ok(Path::FALSE);
+    // `a W b` is the negation of a strong release.
+    let weakened = |paths: &mut Paths, until, [a, b]: [Path; 2]| match recurring.contains(&until) {
+        true => Ok(!strong_release(paths, !a, !b, meter)?),
+        false => Ok(Path::FALSE),
+    };
+    let pi_1 = rewrite(UNTIL, paths, parts, weakened, meter)?;
+    let ending = |paths: &mut Paths, release, [a, b]: [Path; 2]| match paths.get(release) {
+        Node::Binary(_, [_, original]) if !paths.is(release, Class::SIGMA_2) => {
+            let for_ever = paths.globally(pi_1[original], meter)?;
+            let ends = paths.or(a, for_ever, meter)?;
+            strong_release(paths, ends, b, meter)
         }
-        // `hold W goal`
-        Ok(!strong_release(paths, !hold, !goal, meter)?)
-    })?;
-    let sigma_2 = rewrite(
-        RELEASE,
-        paths,
-        parts,
-        meter,
-        |paths, release, [a, b]| match paths.get(release) {
-            Node::Binary(_, [_, original]) if !paths.is(release, Class::SIGMA_2) => {
-                let for_ever = paths.globally(pi_1[original], meter)?;
-                let ends = paths.or(a, for_ever, meter)?;
-                strong_release(paths, ends, b, meter)
-            }
-            _ => Ok(release),
-        },
-    )?;
+        _ => Ok(release),
+    };
+    let sigma_2 = rewrite(RELEASE, paths, parts, ending, meter)?;
     let start = sigma_2[parts[parts.len() - 1]];
     if start == Path::FALSE {
         return Ok(start);
@@ -89,16 +78,12 @@ fn case(paths: &mut Paths, parts: &[Path], recurring: &[Path], meter: &Meter) ->
     let mut limits = Path::FALSE;
     for lasting in subsets(&parts_with(RELEASE, paths, recurring, meter)?, meter)? {
         let lasting = lasting?;
-        let sigma_1 = rewrite(
-            RELEASE,
-            paths,
-            parts,
-            meter,
-            |paths, release, [a, b]| match lasting.contains(&release) {
+        let strong =
+            |paths: &mut Paths, release, [a, b]: [Path; 2]| match lasting.contains(&release) {
                 true => Ok(Path::TRUE),
                 false => strong_release(paths, a, b, meter),
-            },
-        )?;
+            };
+        let sigma_1 = rewrite(RELEASE, paths, parts, strong, meter)?;
         let mut limit = Path::TRUE;
         for &until in recurring {
             let recurs = often(paths, sigma_1[until], meter)?;
@@ -128,8 +113,8 @@ fn rewrite<'a>(
     replaced: Operator,
     paths: &mut Paths,
     parts: &'a [Path],
-    meter: &Meter,
     replace: impl Fn(&mut Paths, Path, [Path; 2]) -> Result<Path>,
+    meter: &Meter,
 ) -> Result<Values<'a, Path>> {
     Values::of(parts, meter, |part, images| match paths.get(part) {
         Node::Binary(operator, [a, b]) if operator == replaced => {

@@ -143,8 +143,7 @@ fn cone_of_properties(query: &Query, bounds: &Bounds, asked: &[usize]) -> Result
         return Ok(None);
     };
     let roots = meter.collect(outcomes.flat_map(Outcome::roots))?;
-    let mut labels = query.translation.terms.labels(&roots, meter)?;
-    labels.make_set();
+    let labels = meter.set(query.translation.terms.labels(&roots, meter)?.into_vec())?;
     let is_used = |name: &str| labels.binary_search_by(|label| (**label).cmp(name)).is_ok();
     Ok(cone(&program.keeping_labels(is_used, meter)?, meter)?.map(System::from))
 }

@@ -6,7 +6,7 @@
 use super::{Aim, Objective, Rule, RuleId, Strategy};
 use crate::base::{Buffer, Meter, Result};
 use crate::logic::ltl::{Node, Operator, Path, Paths};
-use crate::logic::space::{Arena, Pair, Party, Search};
+use crate::logic::space::{Arena, Pair, Search};
 use crate::model::graph::Coalition;
 
 pub(super) fn solve<A: Arena>(
@@ -61,8 +61,8 @@ pub(super) fn solve<A: Arena>(
         // Visit in turn each response that can be reached.
         let mut phases = meter.buffer();
         for pair in pairs.iter().filter(|_| stays != Coalition::Nobody) {
-            let by = Party::path((stays == Coalition::First).then(|| within.clone()));
-            let search = Search::new(by, &within, &arena.intersection(&pair.response, &within)?);
+            let goal = arena.intersection(&pair.response, &within)?;
+            let search = Search::path(stays == Coalition::First, &within, &goal);
             phases.push(strategy.add(Rule::Approach(search))?)?;
         }
         target = arena.union(&target, &within)?;
@@ -72,9 +72,9 @@ pub(super) fn solve<A: Arena>(
 
     let won = match almost {
         true => arena.almost_sure(hold, &target)?,
-        false => arena.attractor(&Party::path(None), hold, &target)?,
+        false => arena.attractor(&Search::path(false, hold, &target))?,
     };
-    let search = Search::new(Party::path(almost.then(|| won.clone())), &won, &target);
+    let search = Search::path(almost, &won, &target);
     cases.push((won.clone(), strategy.add(Rule::Approach(search))?))?;
     Ok((won, strategy.add(Rule::Cases(cases))?))
 }

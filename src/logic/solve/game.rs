@@ -186,9 +186,11 @@ impl<A: Arena> Game<'_, A> {
         };
         let mut by = Party::new(coalition, self.objective.rivals.clone());
         by.safe = subgame.filter(|_| self.has_chance).cloned();
-        let attracted = self.arena.attractor(&by, hold, goal)?;
+        let mut search = Search::new(by, hold, goal);
+        let attracted = self.arena.attractor(&search)?;
+        search.hold = attracted.clone();
         let rule = match player {
-            PROPONENT => (self.strategy).add(Rule::Approach(Search::new(by, &attracted, goal)))?,
+            PROPONENT => self.strategy.add(Rule::Approach(search))?,
             _ => RuleId::DONE,
         };
         Ok((attracted, rule))

@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Arena, Paired, Party, Product};
+use super::{Arena, Paired, Party, Product, Search};
 use crate::base::{Bits, Buffer, Interner, Lists, Meter, Result};
 use crate::logic::ltl::{Automaton, Target, UNBOUNDED};
 use crate::model::StateId;
@@ -102,13 +102,12 @@ impl<A: Arena> Layered<'_, A> {
         (self.meter().try_collect((0..self.edges.len()).map(layer))).map(Rc::new)
     }
 
-    /// A least or greatest fixpoint from `start`. `within` solves a layer by itself, given the
-    /// party in it, the states that hold and the goal.
+    /// A least or greatest fixpoint from `start`. `within` solves a layer by itself.
     fn fixpoint(
         &self,
-        by: &Party<Layers<A>>,
-        [start, hold, goal]: [&Layers<A>; 3],
-        within: impl Fn(&Party<A::Set>, &A::Set, &A::Set) -> Result<A::Set>,
+        Search { by, hold, goal }: &Search<Layers<A>>,
+        start: &Layers<A>,
+        within: impl Fn(&Search<A::Set>) -> Result<A::Set>,
     ) -> Result<Layers<A>> {
         let by = |layer: usize| Party {
             coalition: by.coalition,
@@ -141,7 +140,7 @@ impl<A: Arena> Layered<'_, A> {
             }
             let solved = match base.is_empty(&loops) {
                 true => exits,
-                false => within(&by(state), &loops, &exits)?,
+                false => within(&Search::new(by(state), &loops, &exits))?,
             };
             if solved != sets[state] {
                 (sets[state], steps[state]) = (solved, None);
@@ -215,24 +214,15 @@ impl<A: Arena> Arena for Layered<'_, A> {
         })
     }
 
-    fn attractor_within(
-        &self,
-        steps: u32,
-        by: &Party<Self::Set>,
-        hold: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Self::Set> {
+    fn attractor_within(&self, steps: u32, search: &Search<Self::Set>) -> Result<Self::Set> {
         debug_assert_eq!(steps, UNBOUNDED, "the automaton counts the steps");
-        self.fixpoint(by, [goal, hold, goal], |by, hold, goal| {
-            self.base.attractor(by, hold, goal)
-        })
+        self.fixpoint(search, &search.goal, |layer| self.base.attractor(layer))
     }
 
     fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        let sets = [&self.union(hold, goal)?, hold, goal];
-        self.fixpoint(&Party::new(by, None), sets, |_, hold, goal| {
-            self.base.invariant(by, hold, goal)
-        })
+        let search = Search::new(Party::new(by, None), hold, goal);
+        let within = |layer: &Search<_>| self.base.invariant(by, &layer.hold, &layer.goal);
+        self.fixpoint(&search, &self.union(hold, goal)?, within)
     }
 
     fn lasting(&self, by: Coalition, within: &Self::Set) -> Result<Self::Set> {

@@ -31,18 +31,12 @@ impl<Set: Clone> Party<Set> {
         }
     }
 
-    /// One path, by any choices or by those that are safe.
-    pub(crate) fn path(safe: Option<Set>) -> Self {
-        let any = Self::new(Coalition::Both, None);
-        Self { safe, ..any }
-    }
-
     pub(crate) fn opponent(&self) -> Self {
         Self::new(self.coalition.opponent(), self.rivals.clone())
     }
 }
 
-/// A backward search from `goal` through `hold`.
+/// A backward search for the states from which a party gets to `goal` through `hold`.
 #[derive(Clone)]
 pub(crate) struct Search<Set> {
     pub(crate) by: Party<Set>,
@@ -54,6 +48,13 @@ impl<Set: Clone> Search<Set> {
     pub(crate) fn new(by: Party<Set>, hold: &Set, goal: &Set) -> Self {
         let (hold, goal) = (hold.clone(), goal.clone());
         Self { by, hold, goal }
+    }
+
+    /// For one path, by any choices or, if it `is_safe`, by those that stay in `hold`.
+    pub(crate) fn path(is_safe: bool, hold: &Set, goal: &Set) -> Self {
+        let mut by = Party::new(Coalition::Both, None);
+        by.safe = is_safe.then(|| hold.clone());
+        Self::new(by, hold, goal)
     }
 }
 
@@ -97,14 +98,8 @@ pub(crate) trait Arena: Sized {
         some: Option<&Self::Set>,
     ) -> Result<Self::Set>;
 
-    /// The states from which a party gets to `goal` through `hold` in at most so many steps.
-    fn attractor_within(
-        &self,
-        steps: u32,
-        by: &Party<Self::Set>,
-        hold: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Self::Set>;
+    /// The states that a search finds in at most so many steps.
+    fn attractor_within(&self, steps: u32, search: &Search<Self::Set>) -> Result<Self::Set>;
 
     fn contains(&self, set: &Self::Set, state: StateId) -> Result<bool>;
 
@@ -140,14 +135,9 @@ pub(crate) trait Arena: Sized {
         Ok([open, lost])
     }
 
-    /// The attractor in any number of steps. For a [path](Party::path) it is backward reachability.
-    fn attractor(
-        &self,
-        by: &Party<Self::Set>,
-        hold: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Self::Set> {
-        self.attractor_within(UNBOUNDED, by, hold, goal)
+    /// The attractor in any number of steps. For a [path](Search::path) it is backward reachability.
+    fn attractor(&self, search: &Search<Self::Set>) -> Result<Self::Set> {
+        self.attractor_within(UNBOUNDED, search)
     }
 
     /// Those of some states from which a party gets into `targets` in one step.
@@ -190,14 +180,9 @@ pub(crate) trait Arena: Sized {
     }
 
     /// The states that a search has `found`, and those of its next step.
-    fn widened(
-        &self,
-        by: &Party<Self::Set>,
-        hold: &Self::Set,
-        found: &Self::Set,
-    ) -> Result<Self::Set> {
-        let before = self.predecessors(by, &self.everything()?, found)?;
-        self.union(found, &self.intersection(hold, &before)?)
+    fn widened(&self, search: &Search<Self::Set>, found: &Self::Set) -> Result<Self::Set> {
+        let before = self.predecessors(&search.by, &self.everything()?, found)?;
+        self.union(found, &self.intersection(&search.hold, &before)?)
     }
 
     /// The largest set of which each state is in `goal`, or is in `hold` and lets the coalition
@@ -205,18 +190,19 @@ pub(crate) trait Arena: Sized {
     /// part of `hold` in which each state has a choice that stays inside.
     fn invariant(&self, by: Coalition, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
         let [open, lost] = self.opposed(hold, goal)?;
-        self.complement(&self.attractor(&Party::new(by.opponent(), None), &open, &lost)?)
+        let opponent = Party::new(by.opponent(), None);
+        self.complement(&self.attractor(&Search::new(opponent, &open, &lost))?)
     }
 
     /// The states from which some scheduler reaches `goal` through `hold` with probability 1.
     fn almost_sure(&self, hold: &Self::Set, goal: &Self::Set) -> Result<Self::Set> {
-        let mut reaching = self.attractor(&Party::path(None), hold, goal)?;
+        let mut reaching = self.attractor(&Search::path(false, hold, goal))?;
         loop {
             let safe = self.invariant(Coalition::First, &reaching, goal)?;
             if safe == *goal {
                 return Ok(safe);
             }
-            reaching = self.attractor(&Party::path(Some(safe.clone())), &safe, goal)?;
+            reaching = self.attractor(&Search::path(true, &safe, goal))?;
             if reaching == safe {
                 return Ok(safe);
             }
@@ -244,8 +230,8 @@ pub(crate) trait Arena: Sized {
             kept = closed.clone();
             for Pair { request, response } in pairs {
                 let goal = self.intersection(response, &kept)?;
-                let safe = (coalition == Coalition::First).then(|| kept.clone());
-                let served = self.attractor(&Party::path(safe), &kept, &goal)?;
+                let is_safe = coalition == Coalition::First;
+                let served = self.attractor(&Search::path(is_safe, &kept, &goal))?;
                 kept = self.difference(&kept, &self.difference(request, &served)?)?;
             }
             if kept == closed {

@@ -50,8 +50,7 @@ impl<'a, A: Arena> Rings<'a, A> {
         match &*self.rings {
             [.., before, last] if before == last => Ok(false),
             rings => {
-                let Search { by, hold, .. } = &self.search;
-                let next = self.arena.widened(by, hold, &rings[rings.len() - 1])?;
+                let next = self.arena.widened(&self.search, &rings[rings.len() - 1])?;
                 self.rings.push(next).map(|()| true)
             }
         }

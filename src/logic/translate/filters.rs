@@ -33,9 +33,7 @@ impl Translator<'_> {
         }
         let over = Over { states, condition };
         Ok(match (filter, operand) {
-            (ArgExtreme(_), Outcome::Numeric(..) | Outcome::Mistake(_)) => {
-                Outcome::Numeric(EXPRESSION, true)
-            }
+            (ArgExtreme(_), Outcome::Numeric(..)) => Outcome::Numeric(EXPRESSION, true),
             (Print, _) | (_, Outcome::Numeric(..) | Outcome::Mistake(_)) => operand,
             (Count, Outcome::Truth(truth)) => Outcome::Count(self.and(states, truth)?),
             (ForAll | Exists | First | State | Range, Outcome::Truth(truth)) => {

@@ -199,16 +199,14 @@ impl Translator<'_> {
                 }
                 PathFormula::Simple(operator, left, right) => {
                     let (left, right) = (left.side(may), right.side(may));
+                    let mut both = || terms.add(Term::And, &[left, right], meter);
                     let (term, operands): (_, &[_]) = match operator {
                         Temporal::Next => (Term::Next(quantifier), &[right]),
                         Temporal::Finally => (until(false), &[Terms::TRUE, right]),
                         Temporal::Globally => (until(true), &[right, Terms::FALSE]),
                         Temporal::Until => (until(false), &[left, right]),
                         Temporal::WeakUntil => (until(true), &[left, right]),
-                        Temporal::Release => (
-                            until(true),
-                            &[right, terms.add(Term::And, &[left, right], meter)?],
-                        ),
+                        Temporal::Release => (until(true), &[right, both()?]),
                     };
                     terms.add(term, operands, meter)
                 }
@@ -291,11 +289,8 @@ impl Translator<'_> {
     fn above(&mut self, value: Outcome, bound: f64, strict: bool) -> Result<Truth> {
         Ok(match (value, bound, strict) {
             (Outcome::Count(states), ..) => {
-                let least = if strict {
-                    bound.floor() + 1.0
-                } else {
-                    bound.ceil()
-                };
+                let (above, up) = (bound.floor() + 1.0, bound.ceil());
+                let least = if strict { above } else { up };
                 Truth::by_side(|may| self.add(Term::AtLeast(least as u32), &[states.side(may)]))?
             }
             (Outcome::Expectation(_), f64::INFINITY, true) => NEVER,

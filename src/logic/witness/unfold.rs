@@ -5,7 +5,7 @@ use crate::base::{Buffer, Error, Interner, Lists, Map, Meter, NONE, Result, inde
 use crate::language::system::System;
 use crate::logic::Witnesses;
 use crate::logic::solve::{Play, Strategy};
-use crate::logic::space::{Arena, Distances, Party, Search, StateSpace};
+use crate::logic::space::{Arena, Distances, Search, StateSpace};
 use crate::model::graph::Tarjan;
 use crate::model::{Names, StateId};
 
@@ -74,7 +74,7 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
     /// Adds a shortest path from a set through `hold` to `goal`, and gives its last state.
     pub(super) fn lead(&mut self, from: &S::Set, hold: &S::Set, goal: &S::Set) -> Result<S::Set> {
         let space = self.space;
-        let search = Search::new(Party::path(None), hold, goal);
+        let search = Search::path(false, hold, goal);
         let start = match *space.members(from, 2)? {
             [only] => Some(only),
             _ => space.distances(search.clone())?.nearest(from)?,
@@ -123,14 +123,15 @@ impl<'a, S: StateSpace> Unfolding<'a, S> {
         let mut play = Play::new(arena, strategy)?;
         // The state and the memory of each position from `offset` on.
         let mut known = Interner::new(meter.account());
-        let position = |this: &mut Self, known: &mut Interner<_>, state, memory| match known
-            .intern((state, memory), meter)?
-        {
-            (_, true) => this.add_position(split(state), memory),
-            (index, false) => Ok(offset + index),
+        let position = |this: &mut Self, known: &mut Interner<_>, state, memory| -> Result<u32> {
+            let (index, is_new) = known.intern((state, memory), meter)?;
+            if is_new {
+                this.add_position(split(state), memory)?;
+            }
+            Ok(offset + index)
         };
-        let mut open =
-            meter.try_collect(starts.iter().map(|&at| position(self, &mut known, at, 0)))?;
+        let firsts = starts.iter().map(|&at| position(self, &mut known, at, 0));
+        let mut open = meter.try_collect(firsts)?;
         self.witness.starts = meter.copy(if offset > 0 { &[0] } else { &open })?;
         open.reverse();
         let mut allowance = None;
@@ -250,10 +251,8 @@ fn outline(witness: &mut Witness, meter: &Meter) -> Result<()> {
     let (count, start) = (positions.len(), witness.starts[0]);
     let moves = |position: u32| (positions[position as usize].moves.clone()).unwrap_or_default();
     let edges = |position: u32| {
-        let (moves, offset) = (moves(position), |at| {
-            successors.offsets[at as usize] as usize
-        });
-        &successors.items[offset(moves.start)..offset(moves.end)]
+        let offset = |taken: u32| successors.offsets[taken as usize] as usize;
+        &successors.items[offset(moves(position).start)..offset(moves(position).end)]
     };
     // The last edge is tried first, and a component is shown in the order of the search.
     let found = Tarjan::new(meter).components(&[start], |position, untried| {

@@ -79,10 +79,8 @@ impl Dialect for Logic {
             (_, "multi", "(") => {
                 skip(input, 2)?;
                 let (start, end) = (look(input, 0).at, 0);
-                self.enclose(
-                    input,
-                    (Operator::Multi(0, Span { start, end }), ")", token.at),
-                )?;
+                let operator = Operator::Multi(0, Span { start, end });
+                self.enclose(input, (operator, ")", token.at))?;
             }
             (_, "HOA", ":") if look(input, 2).text == "{" => {
                 skip(input, 3)?;
