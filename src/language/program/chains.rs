@@ -13,7 +13,7 @@ struct Chain {
     /// Its first `?:`.
     head: NodeId,
     variable: u32,
-    /// Values of the variable with their results, as written.
+    /// Values of the variable with their results, ascending.
     cases: Buffer<(i32, NodeId)>,
     otherwise: NodeId,
 }
@@ -33,11 +33,10 @@ impl Program {
             meter.tick(4)?;
             let copy = |old: &NodeId| copies[old.index()];
             let new = if let Some(chain) = chains.last().filter(|chain| chain.head == id) {
-                // Of the cases for one value, the first counts.
-                let cases = (chain.cases.iter().enumerate()).map(|(at, case)| (case.0, at));
-                let cases = meter.set(cases)?;
-                let cases = (cases.chunk_by(|a, b| a.0 == b.0))
-                    .map(|same| (same[0].0.into(), copy(&chain.cases[same[0].1].1)));
+                let cases = chain
+                    .cases
+                    .iter()
+                    .map(|case| (case.0.into(), copy(&case.1)));
                 // Linking may give the variable another range.
                 let (any, otherwise) = ((i32::MIN, i32::MAX), Some(copy(&chain.otherwise)));
                 let root = decisions.search(chain.variable, any, cases, otherwise)?;
@@ -85,7 +84,9 @@ fn long_chains(code: &Code, meter: &Meter) -> Result<Buffer<Chain>> {
             cases.push((value, nodes[otherwise].operands()[1]))?;
             otherwise = nodes[otherwise].operands()[2];
         }
-        if cases.len() >= LEAST_CASES {
+        cases.sort_unstable();
+        // A dead case stays: what it reads ties modules together, and certificates refer to that.
+        if cases.len() >= LEAST_CASES && cases.is_sorted_by(|a, b| a.0 < b.0) {
             chains.push(Chain {
                 head,
                 variable,
