@@ -397,13 +397,12 @@ fn commands_and_table_entries_that_are_looked_up_are_those_that_evaluation_finds
         let mut text = format!("module m x : [-1..{high}]; y : [-1..{high}];\n");
         for index in 0..count {
             let guard = [random_key(rng, "X"), random_key(rng, "Y")].join(" & ");
-            let cases = (0..rng.usize(..2) * 40).map(|_| {
-                format!(
-                    "X={} ? {} : ",
-                    rng.i32(-1..12),
-                    ["Y", "3", "mod(Y,5)"][rng.usize(..3)]
-                )
-            });
+            // A few tables have a value twice.
+            let mut values = Vec::from_iter((-20..30).chain([rng.i32(-1..200)]));
+            rng.shuffle(&mut values);
+            values.truncate(rng.usize(..2) * 40);
+            let case = |value| format!("X={value} ? {} : ", ["Y", "3", "mod(Y,5)"][rng.usize(..3)]);
+            let cases = values.into_iter().map(case);
             let table = String::from_iter(cases);
             let (x, y) = (rng.i32(-1..12), rng.i32(-1..12));
             text += &format!(
