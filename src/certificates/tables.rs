@@ -9,7 +9,7 @@ use super::{Checked, require};
 use crate::base::{Buffer, Lists, Result};
 use crate::model::{ChoiceId, Model, Mover, StateId};
 use crate::question::evidence::{
-    Answer, Counterexample, NodeId, Operand, Partition, Play, Proof, Side, Strategy,
+    Answer, Attack, Counterexample, NodeId, Operand, Partition, Proof, Side, Strategy,
 };
 use crate::question::table::Word;
 
@@ -209,12 +209,8 @@ pub(super) fn read_counterexample(
         if lines.eat("reversed") {
             strategy.reversed.insert(strategy.len())?;
         }
-        let play = lines.one_of(&[
-            ("choice", Play::Choice),
-            ("propositions", Play::Mismatch),
-            ("deadlock", Play::Idle),
-        ])?;
-        while play == Play::Choice && lines.at_number() {
+        let play = lines.one_of(Attack::WORDS)?;
+        while play == Attack::Choice && lines.at_number() {
             let factor = lines.number()?;
             let choice = lines.signed(b':')?.map(ChoiceId);
             let choice = choice.ok_or_else(|| lines.expected("`:` and the component's choice"))?;
@@ -222,7 +218,7 @@ pub(super) fn read_counterexample(
         }
         movers.close()?;
         let choice = |number: u32| ChoiceId(number.saturating_add(spec.first_choice(spec_state)));
-        while play != Play::Mismatch && !lines.rest().is_empty() {
+        while play != Attack::Propositions && !lines.rest().is_empty() {
             let side = lines.one_of(Side::WORDS)?;
             let answer = match lines.at_number() {
                 true => Answer::Choice(choice(lines.number()?)),

@@ -1,6 +1,6 @@
 //! A counterexample over the real states of the components.
 
-use super::{Answer, NodeId, Play, Side, Strategy};
+use super::{Answer, Attack, NodeId, Side, Strategy};
 use crate::base::{Bits, Buffer, Lists, Meter, Result};
 use crate::model::{ChoiceId, Mover, StateId};
 
@@ -14,30 +14,6 @@ pub struct Counterexample {
     pub(crate) system_states: Buffer<StateId>,
     /// Per node, the components that take part in its choice, ascending.
     pub(crate) movers: Lists<Mover>,
-}
-
-/// How the adversary wins at a node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Attack {
-    /// The observed propositions differ. The node has no parts.
-    Propositions,
-    /// The system makes the choice that [`Node::moves`] lists. The parts defeat every answer;
-    /// there are none if the specification has no answer.
-    Choice,
-    /// The system is deadlocked and takes the loop that deadlocks get. Parts are as for a choice.
-    Deadlock,
-}
-
-impl Attack {
-    /// In certificates and JSON.
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::Propositions => "propositions",
-            Self::Choice => "choice",
-            Self::Deadlock => "deadlock",
-        }
-    }
 }
 
 /// A node of a [`Counterexample`].
@@ -152,11 +128,7 @@ impl<'a> Node<'a> {
 
     /// How the adversary wins here.
     pub fn attack(self) -> Attack {
-        match self.owner.strategy.plays[self.id.index()] {
-            Play::Mismatch => Attack::Propositions,
-            Play::Idle => Attack::Deadlock,
-            Play::Choice => Attack::Choice,
-        }
+        self.owner.strategy.plays[self.id.index()]
     }
 
     /// For [`Attack::Choice`], each component that takes part, ascending, with its own choice.

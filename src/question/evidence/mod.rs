@@ -7,12 +7,12 @@ mod strategy;
 mod view;
 mod witness;
 
-pub use counterexample::{Attack, Counterexample, Node, Part};
+pub use counterexample::{Counterexample, Node, Part};
 pub(crate) use diagram::{Diagram, DiagramProof};
 pub(crate) use proof::Abstracted;
 pub use proof::{Operand, Partition, Proof};
-pub use strategy::{Answer, NodeId, Side};
-pub(crate) use strategy::{Play, Strategy};
+pub(crate) use strategy::Strategy;
+pub use strategy::{Answer, Attack, NodeId, Side};
 pub(crate) use view::{Predicate, View};
 pub(crate) use witness::{Ending, Refutation, Sample, Witness};
 

@@ -40,15 +40,25 @@ impl Word for Side {
     const WORDS: &[(&str, Self)] = &[("forth", Self::Forth), ("back", Self::Back)];
 }
 
-/// What the adversary does at a node.
+/// How the adversary wins at a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Play {
-    /// Nothing: the observed propositions differ.
-    Mismatch,
-    /// The loop that a deadlock of the system gets.
-    Idle,
-    /// A choice of the system.
+#[non_exhaustive]
+pub enum Attack {
+    /// The observed propositions differ. The node has no parts.
+    Propositions,
+    /// The system makes the choice that [`Node::moves`](crate::Node::moves) lists. The parts
+    /// defeat every answer; there are none if the specification has no answer.
     Choice,
+    /// The system is deadlocked and takes the loop that deadlocks get. Parts are as for a choice.
+    Deadlock,
+}
+
+impl Word for Attack {
+    const WORDS: &[(&str, Self)] = &[
+        ("choice", Self::Choice),
+        ("propositions", Self::Propositions),
+        ("deadlock", Self::Deadlock),
+    ];
 }
 
 /// A DAG of attacks, built children first. The system's side of each node is kept elsewhere.
@@ -57,7 +67,7 @@ pub(crate) struct Strategy {
     /// Per node.
     pub(crate) spec_states: Buffer<StateId>,
     /// Per node.
-    pub(crate) plays: Buffer<Play>,
+    pub(crate) plays: Buffer<Attack>,
     /// Per node, where its parts end.
     part_ends: Buffer<u32>,
     /// Per part.
@@ -129,7 +139,7 @@ impl Strategy {
         self.children.push(children)
     }
 
-    pub(crate) fn push_node(&mut self, spec_state: StateId, play: Play) -> Result<NodeId> {
+    pub(crate) fn push_node(&mut self, spec_state: StateId, play: Attack) -> Result<NodeId> {
         let node = NodeId(index32(self.len(), "counterexample nodes")?);
         self.spec_states.push(spec_state)?;
         self.plays.push(play)?;

@@ -3,7 +3,7 @@
 use super::concrete::AbstractMove;
 use crate::base::{Buffer, Lists, Meter, Result};
 use crate::model::{ActionId, StateId};
-use crate::question::evidence::{Answer, NodeId, Play, Side, Strategy};
+use crate::question::evidence::{Answer, Attack, NodeId, Side, Strategy};
 use crate::refinement::game::Game;
 
 /// The children of a part with more than so many are sorted by block, and searched by halving.
@@ -109,7 +109,7 @@ impl AbstractCex {
     }
 
     pub(super) fn is_deadlock(&self, node: NodeId) -> bool {
-        self.strategy.plays[node.index()] == Play::Idle
+        self.strategy.plays[node.index()] == Attack::Deadlock
     }
 
     /// Whether the level has anything to do at a node but to be there.

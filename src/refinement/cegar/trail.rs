@@ -12,7 +12,7 @@ use super::levels::{Level, Levels};
 use super::refine::Refinement;
 use crate::base::{Buffer, Error, Lists, NONE, Result, index32};
 use crate::model::{Mover, StateId};
-use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
+use crate::question::evidence::{Answer, Attack, Counterexample, NodeId, Side, Strategy};
 use crate::refinement::engine::counterexample_of;
 use crate::refinement::game::{Composition, Variant};
 
@@ -200,11 +200,11 @@ fn concretize(conc: Conc<'_>, start: StateId) -> Result<(Strategy, Buffer<Origin
         // A node's free steps lie between its own move and its parents'.
         let height = 1 + node.0 + conc.free_steps.offsets[node.index()];
         let (state, play, height) = if let Some(reply) = lost_reply {
-            (reply, Play::Mismatch, 0)
+            (reply, Attack::Propositions, 0)
         } else if let Some(step) = conc.free_step(node, member) {
             draft.add_free_step(node, step, state)?;
             origin.made = Some(step.choice);
-            (state, Play::Choice, height + step.distance)
+            (state, Attack::Choice, height + step.distance)
         } else {
             origin.made = draft.add_move(node, member)?;
             origin.moves_above = true;

@@ -6,7 +6,7 @@ use super::attack::{Attack, Attacker, History};
 use super::interface::Ranking;
 use crate::base::{Buffer, Error, Lists, NONE, Result};
 use crate::model::StateId;
-use crate::question::evidence::{Answer, Counterexample, NodeId, Play, Side, Strategy};
+use crate::question::evidence::{Answer, Attack as Play, Counterexample, NodeId, Side, Strategy};
 use crate::refinement::game::{Game, IDLE, Key, Pair, PairTable, Spec, SystemSide, Variant, WIDE};
 
 /// What the adversary does at a pair.
@@ -110,7 +110,7 @@ impl<S: SystemSide> Extraction<'_, S> {
         };
         self.best.clear();
         if self.system.label(pair.system) != spec.label(pair.spec) {
-            return Ok(Some(decision(Play::Mismatch, NONE, Key::SILENT, 0)));
+            return Ok(Some(decision(Play::Propositions, NONE, Key::SILENT, 0)));
         }
         let choices = self.system.choices(pair.system)?;
         let now = ranking.rank(pair).ok_or_else(no_attack)?;
@@ -140,7 +140,11 @@ impl<S: SystemSide> Extraction<'_, S> {
                 least_cost = cost;
                 std::mem::swap(&mut self.best, attack);
                 let is_idle = choice == IDLE;
-                let play = if is_idle { Play::Idle } else { Play::Choice };
+                let play = if is_idle {
+                    Play::Deadlock
+                } else {
+                    Play::Choice
+                };
                 best = Some(decision(play, position, challenge.key, now));
             }
             // Comparing very many attacks with very many children each would take long.

@@ -10,7 +10,7 @@ use crate::base::{Lists, Result};
 use crate::language::system::System;
 use crate::model::{Builder, ChoiceId, Model, Mover, StateId};
 use crate::question::evidence::{
-    Answer, Counterexample, Ending, Evidence, Play, Refutation, Sample, Side, Strategy,
+    Answer, Attack, Counterexample, Ending, Evidence, Refutation, Sample, Side, Strategy,
 };
 use crate::refinement::engine::Found;
 use crate::refinement::symbolic::counterexample::Named;
@@ -71,7 +71,9 @@ pub(super) fn sample<'a>(
         if let Some(child) = child {
             (found.strategy).push_part(Side::Forth, Answer::Any, &[child])?;
         }
-        let play = choice.map_or(Play::Mismatch, |c| c.map_or(Play::Idle, |_| Play::Choice));
+        let play = choice.map_or(Attack::Propositions, |c| {
+            c.map_or(Attack::Deadlock, |_| Attack::Choice)
+        });
         child = Some(found.strategy.push_node(shown[step], play)?);
     }
     found.strategy.roots.extend(child)?;
