@@ -179,8 +179,8 @@ impl Forest<'_> {
             is_met(requirement) && !unless.iter().any(is_met)
         };
         let products = self.branching_events(menu)?.products.iter();
-        (self.meter)
-            .try_collect(products.map(|p| self.some_combination(from, p, &targets, is_wanted)))
+        let meter = self.meter;
+        meter.try_collect(products.map(|p| self.some_combination(from, p, &targets, is_wanted)))
     }
 
     /// The states of `from` with a choice that meets none of some requirements. It may miss those

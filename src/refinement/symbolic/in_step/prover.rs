@@ -127,12 +127,8 @@ impl<'a> Prover<'a> {
     /// The pairs of initial states to begin with: those in which counterparts have equal values, as
     /// far as each initial state keeps a partner.
     fn start(&mut self, task: &Task) -> Result<Set> {
-        let levels = self
-            .space
-            .sides
-            .each_ref()
-            .map(|side| &side.encoding.levels.items);
-        let forest = &mut self.space.forest;
+        let (forest, sides) = (&mut self.space.forest, &self.space.sides);
+        let levels = sides.each_ref().map(|side| &side.encoding.levels.items);
         let mut start = forest.select(&self.space.initial, self.space.agree)?;
         if self.guess == Guess::All || forest.estimate([&start])? <= 1.0 {
             return Ok(start);
@@ -164,10 +160,9 @@ impl<'a> Prover<'a> {
         let (guess, lost) = self.parting.as_ref().expect("it has a lead");
         let pairs = forest.path([&guess.start, &guess.reached, lost], guess.links)?;
         let lead = |side: usize| {
-            let levels = &sides[side].encoding.levels.items;
-            let values = pairs
-                .iter()
-                .flat_map(|pair| levels.iter().map(|&l| pair[l as usize - 1]));
+            let levels = sides[side].encoding.levels.items.iter();
+            let slots = levels.map(|&level| level as usize - 1);
+            let values = (pairs.iter()).flat_map(|pair| slots.clone().map(|slot| pair[slot]));
             forest.meter.collect(values)
         };
         let leads = [lead(0)?, lead(1)?];

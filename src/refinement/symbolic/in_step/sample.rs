@@ -64,9 +64,7 @@ pub(super) fn sample<'a>(
             *number -= own.start;
             *number += spec.graph().choice_range(played[step]).start;
         }
-        let mover = number
-            .map(ChoiceId)
-            .map(|choice| Mover { factor: 0, choice });
+        let mover = (number.map(ChoiceId)).map(|choice| Mover { factor: 0, choice });
         found.movers.push(mover.as_slice())?;
         if let Some(child) = child {
             (found.strategy).push_part(Side::Forth, Answer::Any, &[child])?;
