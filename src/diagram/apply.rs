@@ -247,6 +247,8 @@ impl Forest<'_> {
         if O != ALL_SUCCESSORS && edges.len() > LOPSIDED {
             let span = (self.relations).span_at(self.store.level(call.a), call.relation);
             edges = between(edges, span.low, span.high, |edge| edge.value);
+            // Few of them may give a task, and only those are counted later.
+            self.meter.tick(2 * edges.len())?;
         }
         let (tasks, target) = (&mut self.tasks, |to| child_among(targets, to));
         for &Edge { value, child } in edges {
