@@ -21,6 +21,19 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
     if !has_text || !alignment.is_close() {
         return Ok(());
     }
+    // Finding all commands of a synchronised step is costly, so it is done only where one may count.
+    let mut edited_vectors = meter.buffer();
+    for (source, program) in
+        (question.parts().iter()).filter_map(|p| Some((p.source, p.program()?)))
+    {
+        let is_edited =
+            |&command: &usize| alignment.is_edited(0, alignment.command(0, source, command as u32));
+        let vectors =
+            (program.commands().filter(is_edited)).flat_map(|c| program.code.joins.get(c));
+        edited_vectors.extend(vectors.map(|&vector| (source, vector)))?;
+    }
+    edited_vectors.make_set();
+    let is_last = |step: usize| step + 1 == play.len();
     // From the end of the play: the steps, and the commands that they take.
     let mut taken = meter.buffer();
     let steps = (0..play.len()).rev().take(MOST_STEPS);
@@ -35,8 +48,11 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
             let any = fragment.model.graph().successors(choice)[0];
             let next = next.map_or(any, |next| next.system_state()[mover]);
             let first = fragment.command(state, choice, next);
+            let is_edited =
+                |&vector: &u32| edited_vectors.binary_search(&(part.source, vector)).is_ok();
+            let may_count = |first| is_last(step) || code.joins.get(first).iter().any(is_edited);
             let commands = match first.and_then(|first| code.commands.element_offset(first)) {
-                Some(first) if code.joins.get(first) != [0] => {
+                Some(first) if code.joins.get(first) != [0] && may_count(first) => {
                     commands_behind(fragment, state, choice, meter)?
                 }
                 alone => meter.collect(alone.map(|command| command as u32))?,
@@ -45,7 +61,6 @@ pub(super) fn push(scene: &Scene, play: &[NodeId], lines: &mut Vec<String>) -> R
             taken.extend(commands.iter().map(aligned))?;
         }
     }
-    let is_last = |step: usize| step + 1 == play.len();
     let at = |command| alignment.written(0, command).1.at;
     let mut shown = Vec::new();
     for &(step, command) in taken.iter().filter(|taken| alignment.is_edited(0, taken.1)) {
