@@ -233,3 +233,31 @@ fn every_call_keeps_to_its_budget() {
         assert_eq!(call(&small), Err(Error::Stopped(Stop::MemoryLimit)));
     }
 }
+
+/// The checker looks up only those choices of a wide state that the other components allow.
+#[test]
+fn no_choice_of_a_wide_component_is_overlooked() {
+    let offers = |extra: &str| {
+        let shared = String::from_iter((0..50).map(|action| format!("a{action}>0 ")));
+        mdp(&format!(": {shared}{extra} | : bad>1"))
+    };
+    let steps = Vec::from_iter((0..50).map(|action| format!(": a{action}>{}", (action + 1) % 50)));
+    let ring = mdp(&steps.join(" | "));
+    let mut options = crate::support::any_question();
+    (options.method, options.observe_actions) = (Method::Monolithic, Some(true));
+    for wide in [0, 1] {
+        let system = |extra| {
+            let mut system = [offers(extra), ring.clone()];
+            system.rotate_left(wide);
+            system
+        };
+        let proof = certificate_of(&checked(&system(""), &ring, &options));
+        let is_valid = |extra| {
+            verify(proof.clone(), &system(extra), &ring)
+                .unwrap()
+                .is_valid()
+        };
+        assert!(is_valid("") && is_valid("a7>0"));
+        assert!(!is_valid("a0>1") && !is_valid("a49>1") && !is_valid("own>0") && !is_valid(">1"));
+    }
+}

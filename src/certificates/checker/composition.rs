@@ -9,6 +9,9 @@ use crate::question::evidence;
 /// The most initial tuples, successors of a choice, or choices of a tuple with one action.
 const MAX_COMBINATIONS: usize = 1 << 26;
 
+/// Of a state with more choices, only those are looked at that the other operands allow.
+const FEW_CHOICES: usize = 32;
+
 /// The blocks of a partition as states. Its fields are as in an [`Operand`].
 pub(super) struct Quotient {
     pub(super) graph: Graph,
@@ -97,6 +100,9 @@ pub(super) struct Composition<'a> {
     sharers: Buffer<u32>,
     /// Per action, how many components inside the operands have it in theirs.
     pub(super) inside: Buffer<u32>,
+    /// The choices of states that have many, ascending: the operand, the state, the action if another
+    /// operand has it too and else the unnamed one, and the choice.
+    by_action: Buffer<((usize, u32, u32), ChoiceId)>,
     pub(super) models: &'a Models<'a>,
 }
 
@@ -157,6 +163,21 @@ impl<'a> Composition<'a> {
             (meter.set(operand.alphabet)?.iter())
                 .for_each(|&&action| sharers[action as usize] += 1);
         }
+        let mut by_action = meter.buffer();
+        for (position, operand) in operands.iter().enumerate().filter(|_| list.len() > 1) {
+            for state in operand.graph.states() {
+                let choices = operand.graph.choices(state);
+                meter.tick(1 + choices.len())?;
+                if choices.len() > FEW_CHOICES {
+                    let key = |action: u32| match sharers[action as usize] {
+                        0 | 1 => (position, state.0, UNNAMED),
+                        _ => (position, state.0, action),
+                    };
+                    by_action.extend(choices.map(|c| (key(operand.action(c)), c)))?;
+                }
+            }
+        }
+        by_action.sort_unstable();
         let lone = operands.iter().filter(|_| list.len() == 1);
         let lone_states = lone.map(|operand| operand.graph.state_count()).sum();
         Ok(Self {
@@ -166,6 +187,7 @@ impl<'a> Composition<'a> {
             numbers: meter.filled(lone_states, StateId(NONE))?,
             sharers,
             inside,
+            by_action,
             models,
         })
     }
@@ -303,20 +325,38 @@ impl<'a> Composition<'a> {
         };
         let tuple = self.tuple(source);
         scratch.offers.clear();
-        for (position, (operand, &state)) in self.operands.iter().zip(tuple).enumerate() {
-            let choices = operand.graph.choices(StateId(state));
-            self.models.meter.tick(1 + 4 * choices.len())?;
-            for choice in choices {
-                let action = operand.action(choice);
-                // Most choices of a quotient are loops that no other operand takes part in.
-                match operand.graph.successors(choice) {
-                    [next] if next.0 == state && self.sharers[action as usize] <= 1 => {
-                        visit(action, &[source], &[1.0])?
-                    }
-                    [next] if tuple.len() == 1 => {
-                        visit(action, &[self.numbers[next.index()]], &[1.0])?
-                    }
-                    _ => scratch.offers.push((action, position, choice))?,
+        let mut offer = |position: usize, choice, offers: &mut Buffer<Offer>| {
+            let operand = &self.operands[position];
+            let action = operand.action(choice);
+            self.models.meter.tick(4)?;
+            // Most choices of a quotient are loops that no other operand takes part in.
+            match operand.graph.successors(choice) {
+                [next] if next.0 == tuple[position] && self.sharers[action as usize] <= 1 => {
+                    visit(action, &[source], &[1.0])
+                }
+                [next] if tuple.len() == 1 => visit(action, &[self.numbers[next.index()]], &[1.0]),
+                _ => Ok(offers.push((action, position, choice))?),
+            }
+        };
+        let all = |position: usize| {
+            self.operands[position]
+                .graph
+                .choices(StateId(tuple[position]))
+        };
+        let widest = (0..tuple.len()).take_while(|_| !self.by_action.is_empty());
+        let widest = widest.max_by_key(|&position| all(position).len());
+        let widest = widest.filter(|&position| all(position).len() > FEW_CHOICES);
+        self.models.meter.tick(tuple.len())?;
+        for position in (0..tuple.len()).filter(|&position| Some(position) != widest) {
+            all(position).try_for_each(|choice| offer(position, choice, &mut scratch.offers))?;
+        }
+        if let Some(position) = widest {
+            let offered = scratch.offers.iter().map(|offer| offer.0).chain([UNNAMED]);
+            for &action in self.models.meter.set(offered)?.iter() {
+                let key = (position, tuple[position], action);
+                let from = &self.by_action[self.by_action.partition_point(|entry| entry.0 < key)..];
+                for &(_, choice) in from.iter().take_while(|entry| entry.0 == key) {
+                    offer(position, choice, &mut scratch.offers)?;
                 }
             }
         }
