@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 /// An entrant's estimate of its chances, which sets its share.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Prospect {
     /// Another method does the same work better. It goes on only when no other is left.
     Reserve,

@@ -148,7 +148,8 @@ impl<'a, T> Portfolio<'a, T> {
         let work = meter.work() - before;
         let growth = if turn.is_some() { 1 } else { GRACE_GROWTH };
         entrant.grace = (entrant.grace).map(|grace| grace.saturating_add(growth * work));
-        let turn = turn.unwrap_or(Turn::Paused(entrant.prospect));
+        // A good prospect is lost with the work that it rested on.
+        let turn = turn.unwrap_or(Turn::Paused(entrant.prospect.min(Prospect::Fair)));
         entrant.note(&turn);
         entrant.charged += entrant.prospect.price() * steps.max(work);
         self.spent += work;
