@@ -134,7 +134,14 @@ impl<'a> Task<'a> {
         let size = sizes.sum::<u64>();
         let has_shortcuts = !Approach::shortcuts(self.question).is_empty();
         for entry in &mut engines {
-            entry.share.grace = Some(GRACE + GRACE_PER_TRANSITION * size);
+            let is_on_text =
+                entry.method == Method::AssumeGuarantee && entry.approach == Approach::Direct;
+            let passes = if is_on_text {
+                0
+            } else {
+                GRACE_PER_TRANSITION * size
+            };
+            entry.share.grace = Some(GRACE + passes);
             if has_shortcuts && entry.approach != Approach::Stepwise {
                 entry.share.delay += STEPWISE_LEAD * size;
             }
