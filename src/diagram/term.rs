@@ -551,7 +551,11 @@ impl<'a> Terms<'a> {
                     }
                     let [Some(a), Some(b), Some(c)] = operands else {
                         self.pending.push(next)?;
-                        next = record.operands[operands.iter().map_while(|o| *o).count()];
+                        next = match (record.operator, operands[1]) {
+                            // A head that is made after its tail mostly stays in front of it.
+                            (Operator::Link(_), None) => record.operands[1],
+                            _ => record.operands[operands.iter().map_while(|o| *o).count()],
+                        };
                         continue;
                     };
                     let result = self.rebuilt(record.operator, a, b, c)?;
