@@ -74,6 +74,8 @@ pub(crate) mod check {
     pub(crate) const STEPWISE_LEAD: u64 = 32;
     /// A specification that is listed within so many steps is listed as the question is put.
     pub(crate) const SMALL_SPEC: u64 = 1 << 20;
+    /// And so many per node of its text, which the engines that do without listing must translate.
+    pub(crate) const SMALL_SPEC_PER_NODE: u64 = 128;
     /// For listing a larger one, beside the engines that do without.
     pub(crate) const LISTING: Share = Share {
         grace: Some(SMALL_SPEC),

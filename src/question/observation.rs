@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::actions::{has, sorted};
 use super::options::Options;
-use crate::base::policy::check::SMALL_SPEC;
+use crate::base::policy::check::{SMALL_SPEC, SMALL_SPEC_PER_NODE};
 use crate::base::{Error, Interner, Meter, Result, nearest};
 use crate::language::program::Program;
 use crate::language::program::expression::Type;
@@ -84,9 +84,12 @@ impl Sides {
         let source = labelled(spec, "specification label", &options.spec_labels)?;
         let list = || source.explore_with_parts(kind, meter);
         let has_program = source.has_program();
+        let programs = source.components().iter().filter_map(Component::as_program);
+        let nodes: usize = programs.map(|program| program.code.nodes.all().len()).sum();
+        let small = SMALL_SPEC + SMALL_SPEC_PER_NODE * nodes as u64;
         let listed = match listing {
             _ if source.has_generator() => Some(list()?),
-            Listing::IfSmall if has_program => meter.at_most(SMALL_SPEC, list)?,
+            Listing::IfSmall if has_program => meter.at_most(small, list)?,
             Listing::Never if has_program => None,
             _ => Some(list()?),
         };
