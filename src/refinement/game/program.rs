@@ -49,6 +49,11 @@ impl<'a> ProgramStates<'a> {
         })
     }
 
+    /// How many states have been found.
+    pub(crate) fn state_count(&self) -> usize {
+        self.expander.state_count()
+    }
+
     /// Puts evidence over these states in terms of the program's groups of modules.
     pub(crate) fn project(&self, mut evidence: Evidence) -> Result<Found> {
         let parts = project(self.game.question, &mut evidence, self, self.game.meter)?;

@@ -166,7 +166,9 @@ impl Engine for Walks<'_> {
     }
 
     fn has_withdrawn(&self) -> bool {
-        self.spent >= ALLOWANCE
+        // With all states visited, no further round would ever come.
+        let has_seen_all = self.visits == self.solver.system.successors.state_count();
+        self.spent >= ALLOWANCE || has_seen_all && self.visits < self.next_round
     }
 
     fn prospect(&self) -> Prospect {
