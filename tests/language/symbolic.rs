@@ -631,6 +631,16 @@ fn wide_model(rng: &mut Rng) -> Plain {
     model
 }
 
+/// Asserts that the monolithic search agrees with the method of `options`.
+fn verdict_of_both_methods(sides: [Plain; 2], mut options: Options, seed: u64) -> Verdict {
+    let [own, spec] = sides.map(|model| System::from(model.build(qualsim::Kind::Mdp)));
+    let verdict = decide(&own, &spec, &options).unwrap().verdict();
+    options.method = Method::Monolithic;
+    let stored = check_system(&own, &spec, &options, &Budget::unlimited());
+    assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+    verdict
+}
+
 #[test]
 fn large_specifications_have_the_verdicts_of_the_monolithic_search() {
     let mut verdicts = [0; 2];
@@ -651,11 +661,7 @@ fn large_specifications_have_the_verdicts_of_the_monolithic_search() {
             Some(qualsim::Preserve::Progress),
         ][seed as usize % 3];
         (options.observe_actions, options.fair) = (Some(rng.bool()), seed % 6 == 5);
-        let [own, spec] = [edited, spec].map(|model| System::from(model.build(qualsim::Kind::Mdp)));
-        let verdict = decide(&own, &spec, &options).unwrap().verdict();
-        options.method = Method::Monolithic;
-        let stored = check_system(&own, &spec, &options, &Budget::unlimited());
-        assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+        let verdict = verdict_of_both_methods([edited, spec], options, seed);
         verdicts[usize::from(verdict == Verdict::Holds)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 0), "{verdicts:?}");
@@ -845,11 +851,7 @@ fn the_pairs_that_no_play_reaches_make_no_difference() {
             _ => {}
         }
         options.observe_actions = Some(true);
-        let [own, spec] = [edited, spec].map(|model| System::from(model.build(qualsim::Kind::Mdp)));
-        let verdict = decide(&own, &spec, &options).unwrap().verdict();
-        options.method = Method::Monolithic;
-        let stored = check_system(&own, &spec, &options, &Budget::unlimited());
-        assert_eq!(verdict, stored.unwrap().verdict(), "seed {seed}");
+        let verdict = verdict_of_both_methods([edited, spec], options, seed);
         verdicts[usize::from(verdict == Verdict::Holds)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
