@@ -185,36 +185,36 @@ impl Ending<'_, '_> {
         let (scene, node) = (self.scene, self.node);
         let (action, Roles { system, spec }) = (wording::action(scene.action(node)), scene.roles);
         match (sample.ending, node.attack()) {
-        (Unfollowed, _) => self.failure()?,
-        (_, Attack::Deadlock) => self.lines.extend([
-            scene.deadlock_sentence(),
-            format!("The {spec} cannot keep what is observed there for ever."),
-        ]),
-        (Stays, _) => {
-            let scheduler = match scene.settings.fair {
-                true => "under a fair scheduler too",
-                false => "if the scheduler chooses so",
-            };
-            self.push(format!(
-                "From there the {system} can keep what is observed for ever, {scheduler}. It begins with {action}:"
-            ));
-            self.moves();
-            self.push(format!("The {spec} cannot: under every scheduler it may go on to something else."));
+            (Unfollowed, _) => self.failure()?,
+            (_, Attack::Deadlock) => self.lines.extend([
+                scene.deadlock_sentence(),
+                format!("The {spec} cannot keep what is observed there for ever."),
+            ]),
+            (Stays, _) => {
+                let scheduler = match scene.settings.fair {
+                    true => "under a fair scheduler too",
+                    false => "if the scheduler chooses so",
+                };
+                self.push(format!(
+                    "From there the {system} can keep what is observed for ever, {scheduler}. It begins with {action}:"
+                ));
+                self.moves();
+                self.push(format!("The {spec} cannot: under every scheduler it may go on to something else."));
+            }
+            (Repeats, _) => self.push(format!(
+                "There the {system} can take {action}, and go on in a cycle that the {spec} cannot keep up for ever."
+            )),
+            (OtherOutcomes | TooEarly, _) => {
+                let outcomes = counted(scene.outcome_count(node), "outcome");
+                self.push(format!("There the {system} can take {action}, which has {outcomes}:"));
+                self.moves();
+                self.push(format!("The {spec} has no answer that matches it, now and later."));
+                self.lines.extend(sample.spare_outcome.map(|spare| {
+                    let change = change(scene.spec, node.spec_state(), spare);
+                    format!("    Its closest answer may also go {change}, which the {system} lacks.")
+                }));
+            }
         }
-        (Repeats, _) => self.push(format!(
-            "There the {system} can take {action}, and go on in a cycle that the {spec} cannot keep up for ever."
-        )),
-        (OtherOutcomes | TooEarly, _) => {
-            let outcomes = counted(scene.outcome_count(node), "outcome");
-            self.push(format!("There the {system} can take {action}, which has {outcomes}:"));
-            self.moves();
-            self.push(format!("The {spec} has no answer that matches it, now and later."));
-            self.lines.extend(sample.spare_outcome.map(|spare| {
-                let change = change(scene.spec, node.spec_state(), spare);
-                format!("    Its closest answer may also go {change}, which the {system} lacks.")
-            }));
-        }
-    }
         if sample.states > Count::from(1u64) && node.attack() != Attack::Propositions {
             let states = format!("The {spec} can be in {} states there", sample.states);
             self.push(match sample.ending {
